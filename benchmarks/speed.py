@@ -1,0 +1,109 @@
+"""The kernel and the whole command against float32 NumPy. Run it on an idle machine."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from harness import median_seconds, network, report, time_command, write_config
+
+import rfcoverage as rf
+from rfcoverage.engine.scene import Scene
+from rfcoverage.engine.tile import run_kernel
+from rfcoverage.geo import blocks
+from rfcoverage.geo.geodesy import earth_centred
+
+f32 = np.float32
+
+
+def numpy_map(project: rf.Project, rows: int) -> np.ndarray:
+    """Urban Hata with sector antennas as a careful NumPy user would write it, `rows` at a time.
+
+    It takes the grid for a plane, which is less work than the product's true geometry.
+    """
+    grid, hm = project.grid, project.receiver.height_m
+    x = (np.arange(grid.width, dtype=f32) + f32(0.5)) * f32(grid.step)
+    y = (np.arange(grid.height, dtype=f32) + f32(0.5)) * f32(grid.step)
+    best = np.full(grid.shape, -np.inf, f32)
+    server = np.zeros(grid.shape, np.int32)
+    for number, cell in enumerate(project.cells, start=1):
+        row, col = grid.from_degrees(cell.lon, cell.lat)
+        log_f, log_hb = np.log10(cell.frequency_mhz), np.log10(cell.height_m)
+        a_hm = (1.1 * log_f - 0.7) * hm - (1.56 * log_f - 0.8)
+        slope = 44.9 - 6.55 * log_hb
+        at_1_m = 69.55 + 26.16 * log_f - 13.82 * log_hb - a_hm - 3 * slope
+        beam, drop = cell.antenna, f32(cell.height_m - hm)
+        azimuth = f32((cell.azimuth_deg + 180) % 360 - 180)
+        east = x - f32(col * grid.step)
+        for top in range(0, grid.height, rows):
+            north = f32(row * grid.step) - y[top : top + rows, None]
+            distance = np.sqrt(east * east + north * north)
+            loss = f32(at_1_m) + f32(slope) * np.log10(np.maximum(distance, 1))
+            across = np.abs(np.arctan2(east, north) * f32(180 / np.pi) - azimuth)
+            across = np.minimum(across, 360 - across)
+            below = np.arctan2(drop, distance) * f32(180 / np.pi) - f32(beam.tilt_deg)
+            pattern = f32(12 / beam.beamwidth_deg**2) * across**2
+            pattern += f32(12 / beam.vertical_beamwidth_deg**2) * below**2
+            level = f32(cell.eirp_dbm) - np.minimum(pattern, f32(beam.front_to_back_db)) - loss
+            better = (level > best[top : top + rows]) & (distance <= f32(cell.radius_km * 1000))
+            np.copyto(best[top : top + rows], level, where=better)
+            np.copyto(server[top : top + rows], number, where=better)
+    return best
+
+
+def kernel_map(project: rf.Project):
+    """A function that runs the kernel alone, on one core, over the whole grid."""
+    scene = Scene.of(project)
+    tiles = [
+        earth_centred(*blocks.node_degrees(project.grid, window))
+        for window in project.grid.window.tiles(512)
+    ]
+    packed = scene.pack(np.arange(len(project.cells)))
+    return lambda: [run_kernel(nodes, *packed) for nodes in tiles]
+
+
+def links(project: rf.Project) -> float:
+    """Millions of pairs of a cell and a pixel."""
+    return len(project.cells) * project.grid.width * project.grid.height / 1e6
+
+
+def main() -> None:
+    project = rf.Project(**network(30))
+    assert project.grid.shape == (2000, 2000)
+    whole = links(project) / median_seconds(lambda: numpy_map(project, 2000), 3)
+    baseline = links(project) / median_seconds(lambda: numpy_map(project, 16), 3)
+    report("NumPy float32, whole grid at once", f"{whole:,.0f} M links/s", whole / baseline)
+    report("NumPy float32, in cache-sized strips (baseline)", f"{baseline:,.0f} M links/s", 1)
+
+    leaning = network(30)
+    leaning["defaults"]["mechanical_tilt_deg"] = 2
+    for what, config, target in (
+        ("kernel, one core, a mast for each cell", network(30), "12 or more"),
+        ("kernel, one core, three sectors a mast", network(30, 3), ""),
+        ("kernel, one core, mechanical tilt", leaning, ""),
+    ):
+        rate = links(project) / median_seconds(kernel_map(rf.Project(**config)))
+        report(what, f"{rate:,.0f} M links/s", rate / baseline, target)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        with_map = rf.run(project, folder / "check", layers="rx_power", rasters_only=True)
+        gap = np.abs(with_map.read("rx_power") - numpy_map(project, 16))
+        print(f"(the baseline's map is within {np.median(gap):.2f} dB of ours at the median)")
+        two = ["--layers", "rx_power,best_server", "--rasters-only"]
+        for what, sectors, options, target in (
+            ("command, 300 cells on 300 masts, two layers", 1, two, "8 or more"),
+            ("command, 300 cells on 100 masts, two layers", 3, two, ""),
+            ("command, 300 cells on 100 masts, all usual outputs", 3, [], ""),
+        ):
+            config = write_config(folder / "network.toml", network(300, sectors))
+            used = time_command("run", config, "-o", folder / "out", *options)
+            rate = links(rf.load(config)) / used.wall_s
+            figure = f"{rate:,.0f} M links/s, {used.wall_s:.2f} s, {used.peak_mb:.0f} MB"
+            report(what, figure, rate / baseline, target)
+
+
+if __name__ == "__main__":
+    import warnings
+
+    warnings.simplefilter("ignore", rf.RfcoverageWarning)
+    main()

@@ -1,0 +1,50 @@
+"""Radio coverage maps from a list of base stations.
+
+``__all__`` is the whole public API. Its names load on first use, so importing the package is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rfcoverage.version import __version__
+
+if TYPE_CHECKING:
+    from rfcoverage.engine.points import predict
+    from rfcoverage.errors import InputError, RfcoverageWarning
+    from rfcoverage.export.result import Result
+    from rfcoverage.models.loss import path_loss
+    from rfcoverage.pipeline import run
+    from rfcoverage.project.project import Project, load
+
+__all__ = [
+    "InputError",
+    "Project",
+    "Result",
+    "RfcoverageWarning",
+    "__version__",
+    "load",
+    "path_loss",
+    "predict",
+    "run",
+]
+
+_HOMES = {
+    "InputError": "errors",
+    "Project": "project.project",
+    "Result": "export.result",
+    "RfcoverageWarning": "errors",
+    "load": "project.project",
+    "path_loss": "models.loss",
+    "predict": "engine.points",
+    "run": "pipeline",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rfcoverage' has no attribute {name!r}")
+    return getattr(import_module(f"rfcoverage.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

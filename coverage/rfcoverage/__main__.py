@@ -1,0 +1,5 @@
+"""``python -m rfcoverage``."""
+
+from rfcoverage.cli.app import main
+
+main()

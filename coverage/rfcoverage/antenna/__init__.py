@@ -1,0 +1,1 @@
+"""Antenna patterns, and their attenuation in a direction."""

@@ -1,0 +1,67 @@
+"""The ``rfcoverage`` command. Commands import the library only when they run, so help is quick."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from rfcoverage.cli.check import check
+from rfcoverage.cli.console import show_warning
+from rfcoverage.cli.demo import demo
+from rfcoverage.cli.models import models
+from rfcoverage.cli.predict import predict
+from rfcoverage.cli.run import run
+from rfcoverage.errors import InputError, RfcoverageWarning
+from rfcoverage.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo, run, check, predict, models):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rfcoverage {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Radio coverage maps from a list of base stations. To see one: rfcoverage demo"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 on success, 2 for bad input, 1 for anything else."""
+    # We multiply no large matrices, and OpenBLAS's idle threads would spin on our cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", RfcoverageWarning)
+            warnings.showwarning = lambda message, *_, **__: show_warning(str(message))
+            app(arguments, prog_name="rfcoverage")
+    except InputError as error:
+        print(f"error: {error}".replace("\n", "\n       "), file=sys.stderr)
+        sys.exit(2)
+    except SystemExit as exit_:
+        if exit_.code != 128 + signal.SIGINT:
+            raise
+        sys.exit("interrupted; earlier outputs are as they were")
+    finally:
+        signal.signal(signal.SIGTERM, usual_handler)

@@ -1,0 +1,80 @@
+"""What commands print. Users' names go out as typed, so nothing here interprets markup."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rfcoverage.errors import count, some
+
+_LOG_EVERY_S = 5
+
+
+def show_warning(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def show_table(rows: Sequence[Sequence[Any]]) -> None:
+    """Print rows in aligned columns, with a dash for None."""
+    texts = [[_text(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for row in texts:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.9g}"
+    return "-" if value is None else str(value)
+
+
+def project_rows(project: dict[str, Any]) -> list[tuple[str, str]]:
+    """The lines that `check` and `run` both show, from `Project.describe` or a summary."""
+    cells, grid = project["cells"], project["grid"]
+    sites = {cell["site"] for cell in cells}
+    radii = some((f"{km:g}" for km in sorted({cell["radius_km"] for cell in cells})), 4)
+    models = ", ".join(f"{name} ({count(n, 'cell')})" for name, n in project["models"].items())
+    size = f"{grid['width']:,} x {grid['height']:,} pixels of {grid['resolution_m']:g} m"
+    return [
+        ("cells", f"{len(cells):,} on {count(len(sites), 'site')}, radius {radii} km"),
+        ("model", f"{models}; flat ground"),
+        ("grid", f"{size}, {_crs_name(grid['crs'])}"),
+    ]
+
+
+def _crs_name(crs: str) -> str:
+    from pyproj import CRS
+
+    name = CRS(crs).name
+    if len(crs) > 80:
+        return "a custom CRS" if name == "unknown" else name
+    return crs if name == "unknown" else f"{crs} ({name})"
+
+
+@contextmanager
+def progress_report() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal. In a log, a line every few seconds."""
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True, soft_wrap=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda stage, done, total: bar.update(
+            task, description=stage, completed=done, total=total
+        )
+
+
+def _progress_lines() -> Callable[[str, int, int], None]:
+    last = time.monotonic()
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_EVERY_S:
+            last = time.monotonic()
+            print(f"{stage}: {done / total:.0%}", file=sys.stderr)
+
+    return report

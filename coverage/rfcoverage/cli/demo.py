@@ -1,0 +1,29 @@
+"""``rfcoverage demo``"""
+
+from importlib.resources import files
+from pathlib import Path
+
+from rfcoverage.cli.options import OutputFolder
+from rfcoverage.cli.run import run
+from rfcoverage.errors import InputError
+
+
+def demo(out: OutputFolder = Path("rfcoverage-demo")) -> None:
+    """Copy the example network into a folder and map it."""
+    from rfcoverage.export.folder import unwritable
+    from rfcoverage.export.table import replacing
+
+    config = out / "demo.toml"
+    example = (files("rfcoverage") / "data" / config.name).read_bytes()
+    try:
+        if config.exists() and config.read_bytes() != example:
+            raise InputError(
+                f"{config}: differs from the example, so it is left alone; map it with "
+                f"'rfcoverage run {config} -o {out}', or choose another folder with -o"
+            )
+    except OSError as error:
+        raise unwritable(out, error) from error
+    with replacing(config) as draft:
+        draft.write_bytes(example)
+    run(config, out)
+    print(f"To try changes, edit {config} and then: rfcoverage run {config} -o {out}")

@@ -1,0 +1,63 @@
+"""``rfcoverage run``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rfcoverage.cli.console import progress_report, project_rows, show_table
+from rfcoverage.cli.options import ConfigPath, OutputFolder, Settings, load_project
+
+
+def run(
+    config: ConfigPath,
+    out: OutputFolder = Path("rfcoverage-out"),
+    settings: Settings = None,
+    layers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B", help="The layers to write; 'default' and 'all' stand for several."
+        ),
+    ] = None,
+    rasters_only: Annotated[
+        bool, typer.Option("--rasters-only", help="Leave out the web map.")
+    ] = False,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Threads to use; by default one a core.")
+    ] = None,
+) -> None:
+    """Compute GeoTIFF layers and a web map."""
+    project = load_project(config, settings)
+    from rfcoverage import pipeline
+
+    with progress_report() as progress:
+        result = pipeline.run(
+            project,
+            out,
+            layers=layers,
+            rasters_only=rasters_only,
+            workers=workers,
+            progress=progress,
+        )
+    summary = result.summary
+    files = [name for name in summary["files"] if not name.endswith(".qml")]
+    rows = [
+        *project_rows(summary),
+        ("covered", _covered(summary)),
+        ("warnings", str(len(summary["warnings"]) or "none")),
+        ("files", f"{out}: {', '.join(files)}, summary.json"),
+    ]
+    if not rasters_only:
+        rows.append(("open", str(out / pipeline.WEB_MAP)))
+    print(summary["name"])
+    show_table([("", *row) for row in rows])
+
+
+def _covered(summary: dict[str, Any]) -> str:
+    covered, mapped = summary["covered_area_km2"], summary["mapped_area_km2"]
+    figure = f"{covered:,.1f}" if covered >= 10 else f"{covered:.3g}"
+    text = f"{figure} km2 at {summary['threshold_dbm']:g} dBm or more"
+    if covered:
+        extrapolated = summary["extrapolated_area_km2"] / covered
+        text += f" ({covered / mapped:.0%} of the map; {extrapolated:.0%} of it extrapolated)"
+    return text

@@ -1,0 +1,41 @@
+"""Running work on all cores, in order and in bounded memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from rfcoverage.errors import InputError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+MOST_WORKERS = 1024
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or that of the cores which this process may use."""
+    if workers is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers is {workers}; give 1 to {MOST_WORKERS}, or leave it out for all")
+    return workers
+
+
+def in_threads(
+    function: Callable[[Item], Outcome], items: Iterable[Item], workers: int
+) -> Generator[Outcome, None, None]:
+    """Like `map`, but with a few items a worker under way ahead of the one being yielded."""
+    pool = ThreadPoolExecutor(workers, "rfcoverage")
+    under_way: deque[Future[Outcome]] = deque()
+    try:
+        for item in items:
+            under_way.append(pool.submit(function, item))
+            if len(under_way) > 2 * workers:
+                yield under_way.popleft().result()
+        while under_way:
+            yield under_way.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,181 @@
+"""Replacing a folder's outputs all together or not at all.
+
+Files are written into a hidden work folder and renamed into place at the end. A journal of those
+renames lets a failure, or the next run after a kill, undo them. summary.json records each file
+that a run wrote, and no other file is ever removed.
+"""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from rfcoverage.errors import InputError, some
+from rfcoverage.export.summary import SUMMARY, read_summary, write_summary
+
+_WORK = ".rfcoverage-work"
+_NEW, _OLD, _JOURNAL = f"{_WORK}/new", f"{_WORK}/old", f"{_WORK}/journal.json"
+# A GIS leaves these beside a raster, and would show their statistics for its replacement.
+_SIDECARS = (".aux.xml", ".ovr")
+
+Move = tuple[str, str]
+
+
+class Staging:
+    """Where a run writes its files until they are all complete."""
+
+    def __init__(self, folder: Path, names: Sequence[str]) -> None:
+        self._folder, self._names = folder, names
+        self._recorded = _recorded_files(folder)
+        self._refuse_strangers()
+
+    def path(self, name: str) -> Path:
+        """Where to write the output of this name, or a scratch file of any other."""
+        path = self._folder / _NEW / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def commit(self, summary: dict[str, Any]) -> None:
+        """Record the files in the summary, and put them in place of the earlier run's."""
+        self._refuse_strangers()
+        moves = [(SUMMARY, f"{_OLD}/{SUMMARY}")] if (self._folder / SUMMARY).exists() else []
+        moves += self._clear_the_way(summary["warnings"])
+        moves += [(f"{_NEW}/{name}", name) for name in (*self._names, SUMMARY)]
+        summary["files"] = {name: _digest(self.path(name)) for name in self._names}
+        write_summary(self.path(SUMMARY), summary)
+        self.path("journal").write_text(json.dumps(moves), encoding="utf-8")
+        self.path("journal").replace(self._folder / _JOURNAL)
+        for source, target in moves:
+            (self._folder / target).parent.mkdir(parents=True, exist_ok=True)
+            (self._folder / source).replace(self._folder / target)
+        (self._folder / _JOURNAL).unlink()
+
+    def _refuse_strangers(self) -> None:
+        taken = [name for name in self._names if _exists(self._folder / name)]
+        if strangers := [name for name in taken if name not in self._recorded]:
+            raise InputError(
+                f"{self._folder}: holds {some(strangers)}, which no run recorded in its {SUMMARY} "
+                "wrote; move what is in the way, or choose another output folder"
+            )
+
+    def _clear_the_way(self, warnings: list[str]) -> Iterator[Move]:
+        for name in dict.fromkeys([*self._recorded, *self._names]):
+            path = self._folder / name
+            if path.is_file() and _digest(path) == self._recorded.get(name):
+                yield name, f"{_OLD}/{name}"
+            elif name not in self._names:
+                continue
+            elif _exists(path):
+                copies = (f"{name}.edited-{number}" for number in count(1))
+                kept = next(copy for copy in copies if not _exists(self._folder / copy))
+                warnings.append(f"{name} was changed after the last run, so it is kept as {kept}")
+                yield name, kept
+            for sidecar in (f"{name}{suffix}" for suffix in _SIDECARS):
+                if name.endswith(".tif") and (self._folder / sidecar).is_file():
+                    if (self._folder / f"{sidecar}.stale").is_file():
+                        yield f"{sidecar}.stale", f"{_OLD}/{sidecar}"
+                    yield sidecar, f"{sidecar}.stale"
+
+
+@contextmanager
+def staging(folder: Path, names: Sequence[str]) -> Iterator[Staging]:
+    """Take the folder for a run that will write these files, and summary.json."""
+    created = not _exists(folder)
+    try:
+        with _taken(folder):
+            yield Staging(folder, names)
+    except OSError as error:
+        raise unwritable(folder, error) from error
+    finally:
+        if created:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def recover(folder: Path) -> None:
+    """Bring back the earlier outputs, if a run was killed while it was replacing them."""
+    if _exists(folder / _JOURNAL):
+        with _taken(folder):
+            pass
+
+
+def unwritable(place: Path, error: OSError) -> InputError:
+    """The error for an output that the system would not let us write."""
+    blocked = isinstance(error, FileExistsError | NotADirectoryError)
+    reason = "a file is in the place of a folder" if blocked else error.strerror or error
+    return InputError(
+        f"{place}: cannot be written ({reason}); choose another place with -o, or check the "
+        "permissions, the free space, and that no program holds the files open"
+    )
+
+
+@contextmanager
+def _taken(folder: Path) -> Iterator[None]:
+    work = folder / _WORK
+    work.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(work / "lock", blocking=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder}: another run is writing here; wait for it, or choose another folder"
+        ) from None
+    try:
+        _undo_and_tidy(folder)
+        try:
+            yield
+        finally:
+            _undo_and_tidy(folder)
+    finally:
+        # Removing the lock's file first means that nobody can come to hold one that is then
+        # removed. Windows allows it only afterwards, when it also guards against that.
+        with suppress(OSError):
+            (work / "lock").unlink()
+        lock.release()
+        with suppress(OSError):
+            work.rmdir()
+
+
+def _undo_and_tidy(folder: Path) -> None:
+    journal = folder / _JOURNAL
+    if journal.exists():
+        for source, target in reversed(json.loads(journal.read_text(encoding="utf-8"))):
+            safe = _stays_within(folder, source) and _stays_within(folder, target)
+            if safe and _exists(folder / target) and not _exists(folder / source):
+                (folder / source).parent.mkdir(parents=True, exist_ok=True)
+                (folder / target).replace(folder / source)
+        journal.unlink()
+    for part in (_NEW, _OLD):
+        shutil.rmtree(folder / part, ignore_errors=True)
+
+
+def _recorded_files(folder: Path) -> dict[str, str]:
+    if not _exists(folder / SUMMARY):
+        return {}
+    files = read_summary(folder)["files"]
+    return {name: digest for name, digest in files.items() if _stays_within(folder, name)}
+
+
+def _stays_within(folder: Path, name: str) -> bool:
+    plain = ".." not in PurePosixPath(name).parts
+    return plain and (folder / name).parent.resolve().is_relative_to(folder.resolve())
+
+
+def _exists(path: Path) -> bool:
+    """Unlike `Path.exists`, true of a broken link, and never an error."""
+    try:
+        path.lstat()
+    except OSError:
+        return False
+    return True
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"

@@ -1,0 +1,51 @@
+"""QGIS's style for a layer. A .qml of the raster's base name loads by itself."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from rfcoverage.export.styles import Entry, Style
+
+_DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>"
+_OPACITY = "0.75"
+# A class of QGIS includes its upper end, and ours its lower. Values are multiples of 1/64 or finer.
+_JUST_BELOW = 2.0**-12
+
+
+def write_qml(path: Path, style: Style) -> None:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    SubElement(root, "pipe").append(_scale(style) if style.is_scale else _palette(style))
+    indent(root)
+    path.write_text(f"{_DOCTYPE}\n{tostring(root, encoding='unicode')}\n", encoding="utf-8")
+
+
+def _renderer(kind: str) -> Element:
+    return Element("rasterrenderer", type=kind, band="1", opacity=_OPACITY, alphaBand="-1")
+
+
+def _scale(style: Style) -> Element:
+    ends = [repr(entry.value - _JUST_BELOW) for entry in style.entries[1:]]
+    renderer = _renderer("singlebandpseudocolor")
+    renderer.attrib |= {"classificationMin": ends[0], "classificationMax": ends[-1]}
+    shader = SubElement(
+        SubElement(renderer, "rastershader"),
+        "colorrampshader",
+        colorRampType="DISCRETE",
+        classificationMode="1",
+        clip="0",
+    )
+    for entry, end in zip(style.entries, [*ends, "inf"], strict=True):
+        SubElement(shader, "item", _paint(entry), value=end)
+    return renderer
+
+
+def _palette(style: Style) -> Element:
+    renderer = _renderer("paletted")
+    palette = SubElement(renderer, "colorPalette")
+    for entry in style.entries:
+        SubElement(palette, "paletteEntry", _paint(entry), value=str(entry.value))
+    return renderer
+
+
+def _paint(entry: Entry) -> dict[str, str]:
+    alpha = "255" if entry.colour else "0"
+    return {"color": entry.colour or "#ffffff", "alpha": alpha, "label": entry.label}

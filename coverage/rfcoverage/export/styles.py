@@ -1,0 +1,95 @@
+"""The classes and colours of each layer, shared by QGIS and the web map."""
+
+import colorsys
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rfcoverage.arrays import Array
+from rfcoverage.models.ranges import QUANTITIES
+
+# Stops along viridis, which keeps its order in grey and for colour-blind readers.
+_VIRIDIS = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
+_FLAG_COLOURS = {1: "#e69f00", 2: "#0072b2", 4: "#009e73", 8: "#56b4e9"}
+_SEVERAL_FLAGS_COLOUR = "#cc79a7"
+_CELL_COLOURS = 89
+
+
+class Entry(NamedTuple):
+    """A class of values, and its line in a legend."""
+
+    value: float
+    """The class's one value, or on a scale its lowest."""
+    colour: str | None
+    """None is transparent."""
+    label: str
+
+
+@dataclass(frozen=True)
+class Style:
+    """A layer's classes, in rising order of value."""
+
+    entries: list[Entry]
+    is_scale: bool
+
+    def classify(self, values: Array) -> Array:
+        """The index of each value's entry, or -1 if it has none."""
+        starts = np.array([entry.value for entry in self.entries], values.dtype)
+        index = np.searchsorted(starts, values, side="right") - 1
+        return np.where(~np.isnan(values) if self.is_scale else starts[index] == values, index, -1)
+
+
+def style_of(layer: str, summary: dict[str, Any]) -> Style:
+    """The style of a layer in the run that the summary describes."""
+    unit = summary["layers"][layer]["unit"]
+    match layer:
+        case "rx_power":
+            breaks = summary["threshold_dbm"] + np.arange(0, 60, 10)
+            return _scale(breaks, unit, [None, *_ramp(6)])
+        case "path_loss":
+            return _scale(np.arange(100, 170, 10), unit, _ramp(8)[::-1])
+        case "best_server":
+            cells = enumerate(summary["cells"], start=1)
+            return Style([Entry(n, _cell_colour(n), cell["id"]) for n, cell in cells], False)
+        case "extrapolated":
+            return Style([_flag_entry(flags) for flags in range(2 ** len(QUANTITIES))], False)
+    raise KeyError(layer)
+
+
+def _scale(breaks: Any, unit: str, colours: list[Any]) -> Style:
+    labels = [
+        f"below {breaks[0]:g} {unit}",
+        *(f"{low:g} to {high:g} {unit}" for low, high in pairwise(breaks)),
+        f"{breaks[-1]:g} {unit} or more",
+    ]
+    starts = [-math.inf, *map(float, breaks)]
+    return Style([Entry(*entry) for entry in zip(starts, colours, labels, strict=True)], True)
+
+
+def _ramp(count: int) -> list[str]:
+    stops = np.array([list(bytes.fromhex(stop[1:])) for stop in _VIRIDIS])
+    places = np.linspace(0, len(stops) - 1, count)
+    channels = [np.interp(places, range(len(stops)), channel) for channel in stops.T]
+    return [_hex(colour) for colour in np.transpose(channels)]
+
+
+def _cell_colour(number: int) -> str:
+    # Steps of the golden angle keep neighbours in the list, which share a mast, far apart in hue.
+    place = number % _CELL_COLOURS
+    colour = colorsys.hls_to_rgb(place * 0.381966 % 1, (0.42, 0.56, 0.7)[place // 3 % 3], 0.65)
+    return _hex([255 * channel for channel in colour])
+
+
+def _flag_entry(flags: int) -> Entry:
+    if not flags:
+        return Entry(0, None, "within the model's range")
+    causes = [quantity.words for quantity in QUANTITIES if flags & quantity.flag]
+    colour = _FLAG_COLOURS.get(flags, _SEVERAL_FLAGS_COLOUR)
+    return Entry(flags, colour, f"{', '.join(causes)} out of range")
+
+
+def _hex(channels: Any) -> str:
+    return f"#{bytes(round(channel) for channel in channels).hex()}"

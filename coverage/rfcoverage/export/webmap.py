@@ -1,0 +1,203 @@
+"""The web map: folium's page, with the layers as images and our script for sites and legend."""
+
+import base64
+import html
+import io
+import json
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import folium
+import numpy as np
+from branca.element import Element, MacroElement
+from PIL import Image
+
+from rfcoverage.arrays import Array
+from rfcoverage.export.mercator import MercatorView
+from rfcoverage.export.styles import Style, style_of
+from rfcoverage.export.summary import grid_of
+from rfcoverage.geo.geodesy import unwrap
+from rfcoverage.project.basemap import find_basemap
+
+_OPACITY = 0.7
+_MOST_LEGEND_LINES = 60
+_DEEPEST_ZOOM = 22
+_CELL_DETAILS = (
+    *("id", "frequency_mhz", "eirp_dbm", "height_m"),
+    *("azimuth_deg", "tilt_deg", "mechanical_tilt_deg"),
+)
+
+
+def build_map(folder: Path, summary: dict[str, Any]) -> folium.Map:
+    """The map of the layers in `folder`. It links folium's usual plug-ins, for users to extend."""
+    grid = grid_of(summary)
+    view = MercatorView(grid)
+    (south, west), (north, east) = view.bounds
+    page = folium.Map(
+        location=[(south + north) / 2, (west + east) / 2],
+        tiles=None,
+        control_scale=True,
+        prefer_canvas=True,
+        zoom_snap=0.25,
+    )
+    page.options["max_zoom"] = _DEEPEST_ZOOM
+    page.fit_bounds(view.bounds)
+    _inline_leaflet(page)
+    page.get_root().title = html.escape(summary["name"])  # type: ignore[attr-defined]
+    legends = _add_layers(page, folder, summary, view)
+    _add_basemap(page, **summary["map"])
+    sites = folium.FeatureGroup("Sites").add_to(page)
+    folium.LayerControl(collapsed=False).add_to(page)
+    data = {
+        "title": summary["name"],
+        "notes": _notes(summary, view),
+        "legends": list(legends.values()),
+        "sites": _sites(summary["cells"], grid.projection.centre_lon),
+    }
+    arguments = [page.get_name(), sites.get_name(), f"[{', '.join(legends)}]", _script_json(data)]
+    page.add_child(_Script(f"{_asset('map.js')}\ndressMap({', '.join(arguments)});"))
+    return page
+
+
+def write_map(path: Path, summary: dict[str, Any]) -> None:
+    """Save the map of the layers beside `path`, as one file that loads no script from elsewhere."""
+    page = build_map(path.parent, summary)
+    page.default_js, page.default_css = [], []
+    page.glyphicons_css = ""
+    path.write_text(page.get_root().render(), encoding="utf-8", errors="replace")
+
+
+class _Verbatim(Element):
+    """Text for the page. A plain `Element` would evaluate it as a Jinja template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self._text
+
+
+class _Script(MacroElement):
+    """A script that runs after those of the map's earlier children."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+
+    def render(self, **kwargs: Any) -> Any:
+        self.get_root().script.add_child(_Verbatim(self._text), name=self.get_name())  # type: ignore[attr-defined]
+
+
+def _asset(name: str) -> str:
+    return (files("rfcoverage.export") / "page" / name).read_text(encoding="utf-8")
+
+
+def _script_json(data: Any) -> str:
+    """JSON that can neither close its script element nor pass for a template."""
+    text = json.dumps(data, separators=(",", ":"))
+    return re.sub(r"[<>&$`%#]|\{(?=\{)", lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _inline_leaflet(page: folium.Map) -> None:
+    leaflet = files("xstatic.pkg.leaflet") / "data"
+    script = (leaflet / "leaflet.js").read_text(encoding="utf-8").partition("//# sourceMapping")[0]
+    sheet = (leaflet / "leaflet.css").read_text(encoding="utf-8")
+    sheet = re.sub(
+        r"url\(images/([\w.-]+)\)",
+        lambda found: f"url({_png_url((leaflet / 'images' / found[1]).read_bytes())})",
+        sheet,
+    )
+    page.default_js = [link for link in page.default_js if link[0] != "leaflet"]
+    page.default_css = [link for link in page.default_css if link[0] != "leaflet_css"]
+    head = f"<script>{script}</script><style>{sheet}{_asset('map.css')}</style>"
+    page.get_root().header.add_child(_Verbatim(f'{head}<link rel="icon" href="data:,">'))  # type: ignore[attr-defined]
+
+
+def _add_layers(
+    page: folium.Map, folder: Path, summary: dict[str, Any], view: MercatorView
+) -> dict[str, Any]:
+    """Add an image for each layer. Returns their legends, by the images' names in the script."""
+    legends: dict[str, Any] = {}
+    layers = summary["layers"]
+    uncovered = None
+    if "rx_power" in layers:
+        uncovered = view.read(folder / layers["rx_power"]["file"]) < summary["threshold_dbm"]
+    for name, layer in layers.items():
+        style = style_of(name, summary)
+        classes = style.classify(view.read(folder / layer["file"]))
+        if name == "best_server" and uncovered is not None:
+            classes[uncovered] = -1
+        image = folium.raster_layers.ImageOverlay(
+            _picture(classes, style, view),
+            view.bounds,
+            name=layer["title"],
+            overlay=False,
+            show=not legends,
+            opacity=_OPACITY,
+        )
+        legends[image.add_to(page).get_name()] = _legend(layer["title"], style, classes)
+    return legends
+
+
+def _picture(classes: Array, style: Style, view: MercatorView) -> str:
+    colours = list(dict.fromkeys([None, *(entry.colour for entry in style.entries)]))
+    numbers = {colour: number for number, colour in enumerate(colours)}
+    # The last item serves class -1.
+    palette_index = np.array([*(numbers[entry.colour] for entry in style.entries), 0], np.uint8)
+    image = Image.fromarray(view.warp(palette_index[classes]))
+    image.putpalette(b"".join(bytes.fromhex((colour or "#000000")[1:]) for colour in colours))
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", transparency=0, compress_level=3)
+    return _png_url(buffer.getvalue())
+
+
+def _png_url(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _legend(title: str, style: Style, classes: Array) -> dict[str, Any]:
+    if style.is_scale:
+        entries = style.entries[::-1]
+    else:
+        present = np.bincount(classes.ravel() + 1)[1:]
+        entries = [style.entries[index] for index in np.flatnonzero(present)]
+    lines = [[entry.colour, entry.label] for entry in entries[:_MOST_LEGEND_LINES]]
+    if len(entries) > len(lines):
+        lines.append([None, f"and {len(entries) - len(lines):,} more"])
+    return {"title": title, "lines": lines}
+
+
+def _add_basemap(page: folium.Map, basemap: str, basemap_credit: str | None) -> None:
+    if tiles := find_basemap(basemap, basemap_credit):
+        folium.TileLayer(
+            tiles["url"],
+            attr=tiles["credit"],
+            name="Base map",
+            overlay=True,
+            max_zoom=_DEEPEST_ZOOM,
+            max_native_zoom=tiles["max_zoom"],
+        ).add_to(page)
+
+
+def _notes(summary: dict[str, Any], view: MercatorView) -> list[str]:
+    notes = [
+        f"{summary['covered_area_km2']:,.5g} km\N{SUPERSCRIPT TWO} at "
+        f"{summary['threshold_dbm']:g} dBm or more",
+        f"Model: {', '.join(summary['models'])}; flat ground",
+    ]
+    if view.reduction > 1:
+        notes.append(f"Shown at 1/{view.reduction} of the GeoTIFFs' resolution")
+    return notes + summary["credits"]
+
+
+def _sites(cells: list[dict[str, Any]], centre_lon: float) -> list[dict[str, Any]]:
+    sites: dict[str, dict[str, Any]] = {}
+    for cell in cells:
+        if cell["site"] not in sites:
+            place = [cell["lat"], float(unwrap(cell["lon"], centre_lon))]
+            sites[cell["site"]] = {"name": cell["name"] or cell["site"], "at": place, "cells": []}
+        sites[cell["site"]]["cells"].append([cell[key] for key in _CELL_DETAILS])
+    return list(sites.values())

@@ -1,0 +1,85 @@
+"""Positions, distances and directions on the WGS 84 ellipsoid."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Geod
+
+from rfcoverage.arrays import FloatArray
+
+WGS84 = Geod(ellps="WGS84")
+MEAN_RADIUS_M = 6_371_008.8
+
+
+def earth_centred(lon: ArrayLike, lat: ArrayLike) -> FloatArray:
+    """x, y and z in metres, along a new last axis, of points on the ellipsoid."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    sin_phi = np.sin(phi)
+    normal_m = WGS84.a / np.sqrt(1 - WGS84.es * sin_phi**2)
+    from_axis_m = normal_m * np.cos(phi)
+    z = normal_m * (1 - WGS84.es) * sin_phi
+    return np.stack([from_axis_m * np.cos(lam), from_axis_m * np.sin(lam), z], axis=-1)
+
+
+def east_and_north(lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """The earth-centred unit vectors that point east and to true north at each point."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    east = [-np.sin(lam), np.cos(lam), np.zeros_like(lam)]
+    north = [-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)]
+    return np.stack(east, axis=-1), np.stack(north, axis=-1)
+
+
+def chord_m(arc_m: ArrayLike) -> FloatArray:
+    """The straight line through the earth between the ends of a geodesic.
+
+    Taking a sphere for this small correction is off by under 1 m at 500 km.
+    """
+    return 2 * MEAN_RADIUS_M * np.sin(np.divide(arc_m, 2 * MEAN_RADIUS_M))
+
+
+def arc_m(chord_m: ArrayLike) -> FloatArray:
+    """The inverse of `chord_m`."""
+    return 2 * MEAN_RADIUS_M * np.arcsin(np.divide(chord_m, 2 * MEAN_RADIUS_M))
+
+
+def bearing_and_distance(
+    lon: ArrayLike, lat: ArrayLike, to_lon: ArrayLike, to_lat: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """The geodesic's bearing in degrees from true north at its start, and its length in metres."""
+    ends = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in (lon, lat, to_lon, to_lat)))
+    bearing_deg, _, distance_m = WGS84.inv(*ends)
+    return np.asarray(bearing_deg), np.asarray(distance_m)
+
+
+def circles(
+    lon: FloatArray, lat: FloatArray, radius_m: FloatArray, points: int
+) -> tuple[FloatArray, FloatArray]:
+    """Longitudes and latitudes of a ring of points around each centre, one ring a row."""
+    bearings = np.linspace(0, 360, points, endpoint=False)
+    rings = np.broadcast_arrays(lon[:, None], lat[:, None], bearings, radius_m[:, None])
+    ring_lon, ring_lat, _ = WGS84.fwd(*rings)
+    return ring_lon, ring_lat
+
+
+def unwrap(lon: ArrayLike, around: float) -> FloatArray:
+    """The same meridians, numbered within 180 degrees of `around`."""
+    return lon - 360 * np.round(np.subtract(lon, around) / 360)
+
+
+def centre(lon: FloatArray, lat: FloatArray) -> tuple[float, float]:
+    """The middle of the narrowest box around the points, which may span the date line."""
+    ordered = np.sort(lon % 360)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    widest = gaps.argmax()
+    middle = ordered[widest] + gaps[widest] / 2 + 180
+    return float(unwrap(middle, 0)), float(lat.min() + lat.max()) / 2
+
+
+def coordinate_problem(lon: float, lat: float) -> str | None:
+    """What is wrong with a position, if it is not on the earth."""
+    if abs(lat) > 90 and abs(lat) <= 180 and abs(lon) <= 90:
+        return f"latitude {lat:.9g} is out of range; are lat and lon swapped?"
+    if abs(lat) > 90:
+        return f"latitude {lat:.9g} is out of range; give lat in decimal degrees, -90 to 90"
+    if abs(lon) > 180:
+        return f"longitude {lon:.9g} is out of range; give lon in decimal degrees, -180 to 180"
+    return None

@@ -1,0 +1,98 @@
+"""The grid of a map, and the windows that it is computed in."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.geo.projection import Projection
+
+Box = tuple[float, float, float, float]
+"""Left, bottom, right and top."""
+
+
+class Window(NamedTuple):
+    """A rectangle of pixels."""
+
+    row: int
+    col: int
+    height: int
+    width: int
+
+    def tiles(self, size: int) -> Iterator["Window"]:
+        """Squares of `size` that cover the window row by row, cut off at its edges."""
+        bottom, right = self.row + self.height, self.col + self.width
+        for row in range(self.row, bottom, size):
+            for col in range(self.col, right, size):
+                yield Window(row, col, min(size, bottom - row), min(size, right - col))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square pixels in a projected CRS, with row 0 at the top."""
+
+    projection: Projection
+    resolution_m: float
+    step: float
+    """The side of a pixel in the CRS's own unit."""
+    left: float
+    top: float
+    height: int
+    width: int
+
+    @classmethod
+    def covering(cls, projection: Projection, box: Box, resolution_m: float) -> "Grid":
+        """The smallest grid around `box` whose edges are multiples of the resolution."""
+        step = resolution_m / projection.unit_m
+        left, bottom = (math.floor(edge / step) for edge in box[:2])
+        right, top = (math.ceil(edge / step) for edge in box[2:])
+        shape = max(top - bottom, 1), max(right - left, 1)
+        return cls(projection, resolution_m, step, left * step, top * step, *shape)
+
+    @property
+    def crs(self) -> str:
+        return self.projection.crs
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def window(self) -> Window:
+        return Window(0, 0, self.height, self.width)
+
+    def transform(self, window: Window | None = None) -> tuple[float, ...]:
+        """The six affine coefficients, in rasterio's order, of the grid or of a window of it."""
+        row, col = window[:2] if window else (0, 0)
+        step = self.step
+        return step, 0.0, self.left + col * step, 0.0, -step, self.top - row * step
+
+    def to_degrees(self, row: ArrayLike, col: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Longitude and latitude of pixel coordinates. The first pixel's centre is at 0.5, 0.5."""
+        x = self.left + np.multiply(col, self.step)
+        y = self.top - np.multiply(row, self.step)
+        return self.projection.inverse(*np.broadcast_arrays(x, y))
+
+    def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """The row and column, with fractions, of each point."""
+        x, y = self.projection.forward(lon, lat)
+        return (self.top - y) / self.step, (x - self.left) / self.step
+
+    def outline(self, margin: int = 0) -> tuple[FloatArray, FloatArray]:
+        """Longitudes and latitudes along the grid's four edges, moved out by `margin` pixels."""
+        rows = np.linspace(-margin, self.height + margin, 65)
+        cols = np.linspace(-margin, self.width + margin, 65)
+        lon_a, lat_a = self.to_degrees(rows[:, None], cols[[0, -1]])
+        lon_b, lat_b = self.to_degrees(rows[[0, -1]], cols[:, None])
+        return np.append(lon_a, lon_b), np.append(lat_a, lat_b)
+
+
+def round_figures() -> Iterator[float]:
+    """Resolutions in metres that people would choose, from fine to coarse."""
+    for exponent in range(-1, 5):
+        for figure in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5):
+            yield round(figure * 10.0**exponent, 2)

@@ -1,0 +1,91 @@
+"""The one place that imports numba: how kernels are compiled and cached."""
+
+import hashlib
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@contextmanager
+def _coverage_hidden() -> Iterator[None]:
+    """Keep numba's ``import coverage`` from finding a user's folder or script of that name.
+
+    numba needs coverage.py only while that is measuring, and then it is imported already.
+    """
+    loaded = sys.modules.get("coverage")
+    if hasattr(loaded, "types"):
+        yield
+        return
+    sys.modules["coverage"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules["coverage"]
+        if loaded is not None:
+            sys.modules["coverage"] = loaded
+
+
+with _coverage_hidden():
+    import numba
+    from numba.core import cgutils
+    from numba.extending import intrinsic
+
+# Reassociation is left out, so that a sum does not depend on how its loop was vectorised.
+# The other flags let min, max and selects become single instructions: keep NaN out of kernels.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
+
+_OWN_IMPORT = re.compile(r"^from rfcoverage\.([\w.]+) import", re.MULTILINE)
+
+
+@cache
+def source_digest(module: str) -> str:
+    """A hash of one of this package's modules and of all that it imports from the package."""
+    root = Path(__file__).parent
+    sources: dict[str, str] = {}
+    pending = [module.removeprefix("rfcoverage.")]
+    while pending:
+        name = pending.pop()
+        if name not in sources:
+            file = root / f"{name.replace('.', '/')}.py"
+            sources[name] = file.read_text(encoding="utf-8") if file.is_file() else ""
+            pending += _OWN_IMPORT.findall(sources[name])
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:12]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    # numba names a cache entry after the function, and checks only the function's own file.
+    function.__qualname__ += f"_{source_digest(function.__module__)}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function that only kernels call, into each of its callers."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def stack_allocator(length: int) -> Callable[[type], Any]:
+    """A function that gives a kernel `length` uninitialised values of a dtype, on its stack.
+
+    LLVM knows that such memory overlaps nothing else, so it vectorises loops over many of these
+    buffers. With ordinary arrays it gives up after a few. Indices are not checked or wrapped.
+    """
+
+    def allocate(_typing_context: Any, dtype: Any) -> Any:
+        def generate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+            pointer = cgutils.alloca_once(builder, context.get_data_type(dtype.dtype), size=length)
+            pointer.align = 64
+            return pointer
+
+        return numba.types.CPointer(dtype.dtype)(dtype), generate
+
+    return cast("Callable[[type], Any]", intrinsic(allocate))

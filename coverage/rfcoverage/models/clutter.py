@@ -1,0 +1,20 @@
+"""The clutter classes: what kind of place a receiver is in."""
+
+from typing import Any, Literal, cast, get_args
+
+from rfcoverage.errors import InputError, unknown
+
+Clutter = Literal["water", "open", "quasi_open", "forest", "suburban", "urban", "dense_urban"]
+CLUTTER_CLASSES: tuple[Clutter, ...] = get_args(Clutter)
+
+_OTHER_SPELLINGS = {"rural": "open"}
+
+
+def clutter_class(name: Any) -> Clutter:
+    """The class of this name, in any letter case and with spaces, hyphens or underscores."""
+    folded = str(name).strip().lower().replace("-", "_").replace(" ", "_")
+    folded = _OTHER_SPELLINGS.get(folded, folded)
+    if folded not in CLUTTER_CLASSES:
+        known = [*CLUTTER_CLASSES, *_OTHER_SPELLINGS]
+        raise InputError(unknown("clutter class", str(name), known))
+    return cast("Clutter", folded)

@@ -1,0 +1,134 @@
+"""How a model declares itself, and a model with its parameters filled in."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, ClassVar, TypeVar, get_type_hints
+
+import numpy as np
+from pydantic import Field, create_model
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.errors import InputError
+from rfcoverage.models.path import RadioPath, free_space_db
+from rfcoverage.models.ranges import Ranges
+from rfcoverage.validation import Number, Section
+
+Formula = TypeVar("Formula", bound=Callable[..., Any])
+
+DECLARED: dict[str, "DistanceModel"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceModel:
+    """A formula, with all that the catalogue, the validation and the docs say about it."""
+
+    name: str
+    formula: Callable[..., FloatArray]
+    """Takes a `RadioPath`. Its keyword-only arguments are the model's parameters."""
+    source: str
+    sigma_db: float
+    """The shadowing's standard deviation: a spread about the median, never added to it."""
+    valid: Ranges = field(default_factory=Ranges)
+    empirical: bool = True
+    """Whether free-space loss is the least that it may return."""
+    uses_heights: bool = True
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of the formula's docstring."""
+        return " ".join((inspect.getdoc(self.formula) or "").split("\n\n")[0].split())
+
+    @property
+    def notes(self) -> str:
+        """The rest of the formula's docstring."""
+        return (inspect.getdoc(self.formula) or "").partition("\n\n")[2]
+
+    def configure(self, settings: Mapping[str, Any]) -> "Model":
+        """The model with these parameters. Raises pydantic's ValidationError for bad ones."""
+        values = dict(parameter_schema(self).model_validate(dict(settings)))
+        common = {key: values.pop(key) for key in _COMMON if key in values}
+        return Model(self, values, **common)
+
+
+def distance_model(name: str, **declaration: Any) -> Callable[[Formula], Formula]:
+    """Put a formula in the catalogue. The keywords are the fields of `DistanceModel`."""
+
+    def declare(formula: Formula) -> Formula:
+        DECLARED[name] = DistanceModel(name, formula, **declaration)
+        return formula
+
+    return declare
+
+
+class _Parameters(Section):
+    key_kind: ClassVar[str] = "model parameter"
+
+
+_COMMON: dict[str, Any] = {
+    "offset_db": (Annotated[Number, Field(ge=-100, le=100, description="Added to the loss.")], 0.0),
+    "free_space_floor": (
+        Annotated[bool, Field(description="Never less than free-space loss on the slant path.")],
+        True,
+    ),
+}
+
+
+def own_parameters(model: DistanceModel) -> list[inspect.Parameter]:
+    """The parameters that a model has beside those that all models share."""
+    arguments = inspect.signature(model.formula).parameters.values()
+    return [argument for argument in arguments if argument.kind is argument.KEYWORD_ONLY]
+
+
+@cache
+def parameter_schema(model: DistanceModel) -> type[Section]:
+    """The schema of a model's settings, from its formula's signature."""
+    hints = get_type_hints(model.formula, include_extras=True)
+    fields = {
+        own.name: (hints.get(own.name, Any), ... if own.default is own.empty else own.default)
+        for own in own_parameters(model)
+    }
+    common = dict(_COMMON)
+    if not model.empirical:
+        common["free_space_floor"] = (_COMMON["free_space_floor"][0], False)
+    return create_model("Parameters", __base__=_Parameters, **fields, **common)  # type: ignore[call-overload]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A declared model with a value for each parameter. Cells that share one share the object."""
+
+    declared: DistanceModel
+    parameters: Mapping[str, Any]
+    offset_db: float
+    free_space_floor: bool
+
+    @property
+    def name(self) -> str:
+        return self.declared.name
+
+    def loss_db(self, path: RadioPath) -> FloatArray:
+        """The median basic transmission loss, which is never a gain."""
+        loss_db = np.broadcast_to(self.declared.formula(path, **self.parameters), path.shape)
+        if not np.isfinite(loss_db).all():
+            raise InputError(self._not_finite(path, loss_db))
+        if self.free_space_floor:
+            loss_db = np.maximum(loss_db, free_space_db(path.slant_km, path.frequency_mhz))
+        return np.maximum(loss_db + self.offset_db, 0.0)
+
+    def valid(self, path: RadioPath) -> Ranges:
+        """The ranges that hold for these paths."""
+        return self.declared.valid
+
+    def settings(self) -> dict[str, Any]:
+        """The model as a config would give it."""
+        common = {key: getattr(self, key) for key in _COMMON}
+        return {"name": self.name, **self.parameters, **common}
+
+    def _not_finite(self, path: RadioPath, loss_db: FloatArray) -> str:
+        distance_km = np.broadcast_to(path.distance_km, path.shape)[~np.isfinite(loss_db)].flat[0]
+        return (
+            f"model {self.name} gives no finite loss at {distance_km:.4g} km in {path.clutter} "
+            "clutter; check its parameters, and that its formula holds from 1 m outwards"
+        )

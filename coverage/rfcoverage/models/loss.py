@@ -1,0 +1,88 @@
+"""Path loss for plain numbers and arrays, with no map."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import ValidationError
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.errors import InputError, warn
+from rfcoverage.models.catalogue import choose
+from rfcoverage.models.clutter import clutter_class
+from rfcoverage.models.declaration import DistanceModel, Model
+from rfcoverage.models.path import RadioPath
+from rfcoverage.models.ranges import QUANTITIES, figure
+from rfcoverage.validation import explain
+
+
+def path_loss(
+    model: str,
+    distance_km: ArrayLike,
+    frequency_mhz: ArrayLike,
+    tx_height_m: ArrayLike | None = None,
+    rx_height_m: ArrayLike = 1.5,
+    clutter: str = "urban",
+    **parameters: Any,
+) -> FloatArray:
+    """The median basic transmission loss in dB.
+
+    Distances are along the ground and heights above it. The four quantities broadcast together,
+    and scalars give a scalar. Further keywords are the model's parameters. Outside its valid
+    range a model still answers, with an `RfcoverageWarning`.
+    """
+    frequency = _numbers("frequency_mhz", frequency_mhz, positive=True)
+    declared = {choose(model, float(one)) for one in np.unique(frequency)}
+    if len(declared) != 1:
+        raise InputError("no one model is auto's choice for all these frequencies; name a model")
+    configured = configure(declared.pop(), parameters)
+    if tx_height_m is None:
+        if configured.declared.uses_heights:
+            raise InputError(f"model {configured.name} needs tx_height_m, the mast's height")
+        tx_height_m = rx_height_m
+    path = RadioPath.of(
+        _numbers("distance_km", distance_km),
+        frequency,
+        _numbers("tx_height_m", tx_height_m),
+        _numbers("rx_height_m", rx_height_m),
+        clutter_class(clutter),
+    )
+    loss_db = configured.loss_db(path)
+    warn(range_warnings(configured, path))
+    return loss_db
+
+
+def configure(declared: DistanceModel, parameters: Mapping[str, Any]) -> Model:
+    """A model with parameters that came from a call or the command line, not from a config."""
+    try:
+        return declared.configure(parameters)
+    except ValidationError as error:
+        problems = [f"model {declared.name}: {text}" for _, text in explain(error)]
+        raise InputError.from_problems(problems) from None
+
+
+def range_warnings(model: Model, path: RadioPath) -> Iterator[str]:
+    """One sentence for each quantity that leaves the model's valid range."""
+    valid = model.valid(path)
+    for quantity in QUANTITIES:
+        outside = valid.outside(quantity, path)
+        if outside.any():
+            first = np.broadcast_to(getattr(path, quantity.key), outside.shape)[outside].flat[0]
+            yield (
+                f"{model.name} is valid for a {quantity.words} of "
+                f"{quantity.describe(valid.span(quantity))}; "
+                f"the loss at {figure(first)} {quantity.unit} is extrapolated"
+            )
+
+
+def _numbers(name: str, values: ArrayLike, *, positive: bool = False) -> FloatArray:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers") from None
+    bad = ~np.isfinite(array) | (array <= 0 if positive else array < 0)
+    if bad.any():
+        least = "more than 0" if positive else "at least 0"
+        raise InputError(f"{name} must be finite and {least}, not {array[bad].flat[0]:g}")
+    return array

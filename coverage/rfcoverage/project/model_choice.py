@@ -1,0 +1,74 @@
+"""Which model each cell uses, and with what parameters."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from rfcoverage.errors import InputError
+from rfcoverage.models.catalogue import AUTO, canonical, choose
+from rfcoverage.models.declaration import DistanceModel, Model
+from rfcoverage.project.schema import Config, ModelSettings
+from rfcoverage.project.source import Source
+from rfcoverage.validation import Location, explain
+
+Layers = list[tuple[Location, ModelSettings]]
+
+
+class ModelChooser:
+    """Applies [model], then the model of [defaults], then a site's own.
+
+    Each adds to the parameters before it, unless it names another model: parameters and an
+    offset belong to the model that they were written for.
+    """
+
+    def __init__(self, config: Config, source: Source) -> None:
+        self._config, self._source = config, source
+        self._models: dict[tuple[DistanceModel, str], Model] = {}
+        self._top_used = False
+
+    def choose(self, site: int, frequency_mhz: float) -> Model:
+        """The model of a cell of this site. Cells with the same settings get the same object."""
+        name, layers = self._layers(site)
+        self._top_used |= layers[0][0] == ("model",)
+        try:
+            declared = choose(name, frequency_mhz)
+        except InputError as error:
+            raise self._source.error((*layers[0][0], "name"), str(error)) from None
+        settings: dict[str, Any] = {}
+        for _, layer in layers:
+            settings |= layer.model_extra or {}
+        key = declared, repr(sorted(settings.items()))
+        if key not in self._models:
+            try:
+                self._models[key] = declared.configure(settings)
+            except ValidationError as error:
+                chosen = f"{declared.name}{', chosen by auto' if name == AUTO else ''}"
+                raise self._refusal(error, layers, chosen) from None
+        return self._models[key]
+
+    def warnings(self) -> list[str]:
+        top = self._config.model
+        if self._top_used or not (top.name or top.model_extra):
+            return []
+        return ["[model] changes nothing, because every site names another model"]
+
+    def _layers(self, site: int) -> tuple[str, Layers]:
+        config = self._config
+        name, layers = canonical(config.model.name or AUTO), Layers([(("model",), config.model)])
+        for location, layer in (
+            (("defaults", "model"), config.defaults.model),
+            (("sites", site, "model"), config.sites[site].model),
+        ):
+            if layer is not None:
+                if layer.name and canonical(layer.name) != name:
+                    name, layers = canonical(layer.name), []
+                layers.append((location, layer))
+        return name, layers
+
+    def _refusal(self, error: ValidationError, layers: Layers, chosen: str) -> InputError:
+        problems = []
+        for inner, text in explain(error):
+            holders = [at for at, layer in layers if set(inner[:1]) & set(layer.model_extra or {})]
+            location = (*(holders or [layers[0][0]])[-1], *inner)
+            problems.append(self._source.describe(location, f"for {chosen}: {text}"))
+        return InputError.from_problems(problems)

@@ -1,0 +1,104 @@
+"""A validated, immutable project, from a config file or from Python."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from rfcoverage.geo.grid import Grid
+from rfcoverage.project.cell import Cell
+from rfcoverage.project.extent import build_grid
+from rfcoverage.project.positions import check_positions
+from rfcoverage.project.schema import MapSettings, Receiver
+from rfcoverage.project.sites import build_cells
+from rfcoverage.project.source import Source
+from rfcoverage.project.validity import range_warnings
+from rfcoverage.readers.frames import is_frame, records
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Project:
+    """All that a map is computed from. Bad settings raise `InputError`.
+
+    `sites` is a list of dictionaries, or a DataFrame or GeoDataFrame whose columns are site keys.
+    Each keyword is a section of a config::
+
+        Project(sites, model="hata", grid={"resolution_m": 50}, defaults={"frequency_mhz": 900})
+    """
+
+    name: str
+    cells: tuple[Cell, ...]
+    grid: Grid
+    receiver: Receiver
+    warnings: tuple[str, ...]
+    area: Any
+    """The polygons that the map is cut to, in the grid's CRS, or None."""
+    map: MapSettings
+
+    def __init__(self, sites: Any, **sections: Any) -> None:
+        if is_frame(sites):
+            sites = records(sites, "sites")
+        elif not isinstance(sites, Mapping | str) and hasattr(sites, "__iter__"):
+            sites = list(sites)
+        self._build(Source({"sites": sites, **sections}))
+
+    def _build(self, source: Source) -> None:
+        config = source.validate()
+        cells = build_cells(config, source)
+        check_positions(cells, source, crs_given=config.grid.crs is not None)
+        grid, area = build_grid(config.grid, cells, source)
+        source.warnings += range_warnings(cells, config.receiver.height_m)
+        vars(self).update(
+            name=config.name or (source.path.stem if source.path else "Coverage"),
+            cells=cells,
+            grid=grid,
+            receiver=config.receiver,
+            warnings=tuple(source.warnings),
+            area=area,
+            map=config.map,
+        )
+
+    def __repr__(self) -> str:
+        size = f"{self.grid.width} x {self.grid.height} pixels"
+        return f"<Project {self.name!r}: {len(self.cells)} cells, {size}>"
+
+    def describe(self) -> dict[str, Any]:
+        """The resolved project as plain values: what `rfcoverage check --json` prints."""
+        grid = self.grid
+        lon, lat = grid.outline()
+        return {
+            "name": self.name,
+            "grid": {
+                "crs": grid.crs,
+                "resolution_m": grid.resolution_m,
+                "width": grid.width,
+                "height": grid.height,
+                "transform": list(grid.transform()),
+                "bounds": [float(edge) for edge in (lon.min(), lat.min(), lon.max(), lat.max())],
+            },
+            "receiver": self.receiver.model_dump(),
+            "models": dict(Counter(cell.model.name for cell in self.cells)),
+            "map": self.map.model_dump(),
+            "warnings": list(self.warnings),
+            "cells": [cell.describe() for cell in self.cells],
+        }
+
+
+def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Project:
+    """Read and validate a TOML config. Bad input raises `InputError`.
+
+    `overrides` does what ``--set`` does: ``{"model.name": "hata", "sites.ridge.tilt_deg": 6}``.
+    """
+    source = Source.read(Path(path))
+    for key, value in (overrides or {}).items():
+        source.override(key, value)
+    project = object.__new__(Project)
+    project._build(source)
+    return project
+
+
+def as_project(project: Project | str | PathLike[str]) -> Project:
+    """The project itself, or the one in the config at this path."""
+    return project if isinstance(project, Project) else load(project)

@@ -1,0 +1,212 @@
+"""The keys of a config. docs/config.md describes them, and a test keeps that complete."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from rfcoverage.project.values import (
+    Clearable,
+    ClutterClass,
+    Gain,
+    Height,
+    Label,
+    Level,
+    Loss,
+    PerSector,
+    Power,
+    Tilt,
+    Watts,
+    within,
+)
+from rfcoverage.validation import Number, Section, problem
+
+FORMAT_VERSION = 1
+FINEST_M, COARSEST_M = 0.1, 10_000
+
+
+class _ConfigSection(Section):
+    # Keys that people expect and that must not be taken for misspellings, with the reason.
+    unsupported: ClassVar[dict[str, str]] = {}
+
+    @classmethod
+    def describe_unknown(cls, key: str) -> str:
+        if key in cls.unsupported:
+            return f"{key} is not supported by this version; {cls.unsupported[key]}"
+        homes = [home for home, section in SECTIONS.items() if key in section.model_fields]
+        if homes:
+            return f"{key} does not belong here; move it under {' or '.join(homes)}"
+        return super().describe_unknown(key)
+
+
+def _crs_text(value: Any) -> Any:
+    if isinstance(value, int):
+        return f"EPSG:{value}"
+    return value.to_wkt() if hasattr(value, "to_wkt") else value
+
+
+class GridSettings(_ConfigSection):
+    """[grid]"""
+
+    resolution_m: Annotated[Number, within(FINEST_M, COARSEST_M, "m")] | None = None
+    crs: Annotated[str, BeforeValidator(_crs_text)] | None = None
+    bounds: tuple[Number, ...] | None = None
+    area: Path | None = None
+    area_layer: str | None = None
+
+    @model_validator(mode="after")
+    def _one_extent(self) -> Self:
+        if self.bounds is not None and self.area:
+            raise problem("area", "bounds and area both set the extent; remove one")
+        if self.area_layer and not self.area:
+            raise problem("area_layer", "area_layer names a layer of area; set area too")
+        return self
+
+    @field_validator("bounds")
+    @classmethod
+    def _bounds_in_order(cls, bounds: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if bounds is None:
+            return None
+        fix = "give [west, south, east, north] in degrees"
+        if len(bounds) != 4:
+            raise ValueError(f"there are {len(bounds)} numbers; {fix}")
+        west, south, east, north = bounds
+        if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
+            raise ValueError(f"{list(bounds)} is not on the earth; {fix}")
+        if south >= north:
+            raise ValueError(f"south, {south:g}, is not below north, {north:g}; {fix}")
+        # West is the greater where the box spans the date line.
+        if 0 <= west - east < 180:
+            raise ValueError(f"west, {west:g}, is not west of east, {east:g}; {fix}")
+        return bounds
+
+
+class ModelSettings(Section):
+    """[model]. Its other keys are the model's parameters, which the model itself checks."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
+
+
+class Receiver(_ConfigSection):
+    """[receiver]"""
+
+    height_m: Height = 1.5
+    gain_dbi: Gain = 0.0
+    threshold_dbm: Level = -100.0
+    noise_figure_db: Loss = 7.0
+
+
+class MapSettings(_ConfigSection):
+    """[map]"""
+
+    basemap: str = "OpenTopoMap"
+    basemap_credit: Label | None = None
+
+    @model_validator(mode="after")
+    def _known_basemap(self) -> Self:
+        if "basemap" in self.model_fields_set:
+            from rfcoverage.project.basemap import find_basemap
+
+            try:
+                find_basemap(self.basemap, self.basemap_credit)
+            except ValueError as error:
+                raise problem("basemap", f"basemap: {error}") from None
+        return self
+
+
+POWER_KEYS = ("eirp_dbm", "erp_w", "power_dbm", "power_w")
+
+
+class Site(_ConfigSection):
+    """One of [[sites]], or [defaults]. What a site lacks is found when its cells are built."""
+
+    unsupported: ClassVar[dict[str, str]] = {
+        "height_amsl_m": "give height_m, the height above ground",
+        "antenna": "describe the pattern with beamwidth_deg and vertical_beamwidth_deg",
+    }
+
+    id: Label | None = None
+    name: Label | None = None
+    lat: Number | None = None
+    lon: Number | None = None
+    height_m: PerSector[Height] | None = None
+    frequency_mhz: PerSector[Annotated[Number, within(0.009, 300_000, "MHz")]] | None = None
+    bandwidth_mhz: PerSector[Annotated[Number, Field(gt=0, le=10_000)]] | None = None
+    radius_km: PerSector[Annotated[Number, within(0.001, 1000, "km")]] | None = None
+    clutter: PerSector[ClutterClass] | None = None
+    model: ModelSettings | None = None
+
+    eirp_dbm: PerSector[Power] | None = None
+    erp_w: PerSector[Watts] | None = None
+    power_dbm: PerSector[Power] | None = None
+    power_w: PerSector[Watts] | None = None
+    gain_dbi: PerSector[Gain] | None = None
+    losses_db: PerSector[Loss] | None = None
+
+    azimuth_deg: Clearable[PerSector[Annotated[Number, within(-360, 360, "degrees")]]] = None
+    beamwidth_deg: PerSector[Annotated[Number, within(1, 360, "degrees")]] | None = None
+    vertical_beamwidth_deg: Clearable[PerSector[Annotated[Number, within(1, 180, "degrees")]]] = None
+    tilt_deg: PerSector[Tilt] | None = None
+    mechanical_tilt_deg: PerSector[Tilt] | None = None
+    front_to_back_db: PerSector[Loss] | None = None
+
+    @model_validator(mode="after")
+    def _one_power(self) -> Self:
+        forms = [key for key in POWER_KEYS if getattr(self, key) is not None]
+        if len(forms) > 1:
+            raise problem(forms[1], f"{' and '.join(forms)} each give the power; keep one")
+        return self
+
+    def given(self) -> dict[str, Any]:
+        """The keys that were set. One that was cleared with "none" is there as None."""
+        values = {key: getattr(self, key) for key in self.model_fields_set}
+        clearable = ("azimuth_deg", "vertical_beamwidth_deg")
+        return {k: v for k, v in values.items() if v is not None or k in clearable}
+
+
+class Config(_ConfigSection):
+    """A whole config."""
+
+    unsupported: ClassVar[dict[str, str]] = {
+        "terrain": "remove it to map flat ground",
+        "site_table": "list the sites under [[sites]], or pass a data frame from Python",
+    }
+
+    format_version: int = FORMAT_VERSION
+    name: Label | None = None
+    grid: GridSettings = Field(default_factory=GridSettings)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    receiver: Receiver = Field(default_factory=Receiver)
+    map: MapSettings = Field(default_factory=MapSettings)
+    defaults: Site = Field(default_factory=Site)
+    sites: Annotated[tuple[Site, ...], Field(min_length=1)]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _version_before_all_else(cls, data: Any, validate: Any) -> Any:
+        version = data.get("format_version", FORMAT_VERSION)
+        if version != FORMAT_VERSION:
+            raise problem(
+                "format_version",
+                f"format_version is {version!r}, and this rfcoverage reads {FORMAT_VERSION}; "
+                "upgrade rfcoverage",
+            )
+        if isinstance(data.get("sites"), dict):
+            raise problem("sites", "sites is a single table; head each site with [[sites]]")
+        return validate(data)
+
+
+SECTIONS: dict[str, type[Section]] = {
+    "[[sites]]": Site,
+    "[defaults]": Site,
+    "[grid]": GridSettings,
+    "[receiver]": Receiver,
+    "[map]": MapSettings,
+}

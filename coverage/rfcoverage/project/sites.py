@@ -1,0 +1,183 @@
+"""From a config's sites and defaults to cells."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from rfcoverage.antenna.sector import Sector
+from rfcoverage.errors import InputError, some
+from rfcoverage.geo.geodesy import coordinate_problem
+from rfcoverage.project.cell import Cell
+from rfcoverage.project.model_choice import ModelChooser
+from rfcoverage.project.schema import POWER_KEYS, Config
+from rfcoverage.project.source import Source, unnamed_site
+
+DIPOLE_GAIN_DBI = 2.15
+_REQUIRED = ("lat", "lon", "height_m", "frequency_mhz")
+_BUILT_IN = {
+    "name": None,
+    "bandwidth_mhz": None,
+    "radius_km": 20.0,
+    "clutter": "urban",
+    "azimuth_deg": None,
+    "beamwidth_deg": 65.0,
+    "vertical_beamwidth_deg": None,
+    "tilt_deg": 0.0,
+    "mechanical_tilt_deg": 0.0,
+    "front_to_back_db": 30.0,
+    "losses_db": 0.0,
+}
+# Defaults that are meant for the sites that have an azimuth.
+_SECTOR_KEYS = ("beamwidth_deg", "mechanical_tilt_deg")
+
+
+def build_cells(config: Config, source: Source) -> tuple[Cell, ...]:
+    """The cells, in the config's order. The problems of all sites are raised together."""
+    builder = _Builder(config, source)
+    problems = []
+    for index, site in enumerate(config.sites):
+        try:
+            builder.add(index, site.given())
+        except InputError as error:
+            problems += str(error).splitlines()
+    if problems:
+        raise InputError.from_problems(problems)
+    source.warnings += builder.warnings()
+    return tuple(builder.cells.values())
+
+
+class _Builder:
+    def __init__(self, config: Config, source: Source) -> None:
+        self.source = source
+        self.defaults = config.defaults.given()
+        self.models = ModelChooser(config, source)
+        self.cells: dict[str, Cell] = {}
+        self.sites: dict[str, int] = {}
+        self.notes: dict[str, list[str]] = defaultdict(list)
+        self.defaults_used: set[str] = set()
+
+    def add(self, index: int, own: dict[str, Any]) -> None:
+        keys = self._with_defaults(own)
+        site = keys.setdefault("id", unnamed_site(index))
+        self._check(index, keys)
+        for note in _settings_without_effect(keys, own):
+            self.notes[note].append(site)
+        azimuths = keys["azimuth_deg"]
+        if isinstance(azimuths, tuple):
+            for sector in range(len(azimuths)):
+                chosen = {k: v[sector] if isinstance(v, tuple) else v for k, v in keys.items()}
+                self._add_cell(index, f"{site}/{sector + 1}", chosen)
+        else:
+            self._add_cell(index, site, keys)
+
+    def warnings(self) -> list[str]:
+        found = [f"{note} ({some(sites)})" for note, sites in self.notes.items()]
+        for location, key in self.source.overridden.items():
+            if location[0] == "defaults" and self.defaults_used.isdisjoint(location[1:2]):
+                found.append(f"--set {key} changes nothing: no site takes it from [defaults]")
+        return found + self.models.warnings()
+
+    def _with_defaults(self, own: dict[str, Any]) -> dict[str, Any]:
+        passed_over = set(own)
+        if not passed_over.isdisjoint(POWER_KEYS):
+            passed_over.update(POWER_KEYS)
+        if own.get("azimuth_deg", self.defaults.get("azimuth_deg")) is None:
+            passed_over.update(_SECTOR_KEYS)
+        inherited = {key: value for key, value in self.defaults.items() if key not in passed_over}
+        self.defaults_used.update(inherited)
+        return {**_BUILT_IN, **inherited, **own}
+
+    def _check(self, index: int, keys: dict[str, Any]) -> None:
+        problems = {
+            key: f"{key} is missing; add it to the site, or to [defaults]"
+            for key in _REQUIRED
+            if key not in keys
+        }
+        if keys.keys().isdisjoint(POWER_KEYS):
+            problems["eirp_dbm"] = "the power is missing; add eirp_dbm, erp_w, power_dbm or power_w"
+        if text := coordinate_problem(keys.get("lon", 0), keys.get("lat", 0)):
+            problems["lat" if text.startswith("lat") else "lon"] = text
+        first = self.sites.setdefault(keys["id"], index)
+        if first != index:
+            problems["id"] = f"duplicate id: site number {first + 1} has it too; rename one"
+        azimuths = keys["azimuth_deg"]
+        sectors = len(azimuths) if isinstance(azimuths, tuple) else 0
+        for key, value in keys.items():
+            if isinstance(value, tuple) and len(value) != sectors:
+                problems[key] = (
+                    f"{key} lists {len(value)} values and azimuth_deg {sectors or 'none'}; "
+                    "give one value, or one for each azimuth"
+                )
+        if azimuths is None and keys["mechanical_tilt_deg"]:
+            problems["mechanical_tilt_deg"] = (
+                "mechanical_tilt_deg needs a direction to lean in; add azimuth_deg, "
+                "or use tilt_deg to tilt all round"
+            )
+        if problems:
+            raise InputError.from_problems(
+                [self.source.describe(("sites", index, k), text) for k, text in problems.items()]
+            )
+
+    def _add_cell(self, index: int, cell_id: str, keys: dict[str, Any]) -> None:
+        if cell_id in self.cells:
+            raise self.source.error(
+                ("sites", index, "id"),
+                f"duplicate id: site {self.cells[cell_id].site!r} has a cell {cell_id!r} too; "
+                "rename one",
+            )
+        self.cells[cell_id] = Cell(
+            id=cell_id,
+            site=keys["id"],
+            name=keys["name"],
+            lat=keys["lat"],
+            lon=keys["lon"],
+            height_m=keys["height_m"],
+            frequency_mhz=keys["frequency_mhz"],
+            bandwidth_mhz=keys["bandwidth_mhz"],
+            eirp_dbm=_eirp_dbm(keys),
+            radius_km=keys["radius_km"],
+            clutter=keys["clutter"],
+            antenna=_antenna(keys),
+            model=self.models.choose(index, keys["frequency_mhz"]),
+        )
+
+
+def _dbm(watts: float) -> float:
+    return 10 * math.log10(watts) + 30
+
+
+def _eirp_dbm(keys: dict[str, Any]) -> float:
+    if "eirp_dbm" in keys:
+        return keys["eirp_dbm"]
+    if "erp_w" in keys:
+        return _dbm(keys["erp_w"]) + DIPOLE_GAIN_DBI
+    power_dbm = keys["power_dbm"] if "power_dbm" in keys else _dbm(keys["power_w"])
+    return power_dbm + keys.get("gain_dbi", 0.0) - keys["losses_db"]
+
+
+def _antenna(keys: dict[str, Any]) -> Sector:
+    pointed = keys["azimuth_deg"] is not None
+    return Sector(
+        azimuth_deg=keys["azimuth_deg"] % 360 if pointed else None,
+        beamwidth_deg=keys["beamwidth_deg"] if pointed else None,
+        vertical_beamwidth_deg=keys["vertical_beamwidth_deg"],
+        tilt_deg=keys["tilt_deg"],
+        mechanical_tilt_deg=keys["mechanical_tilt_deg"],
+        front_to_back_db=keys["front_to_back_db"],
+    )
+
+
+def _settings_without_effect(keys: dict[str, Any], own: dict[str, Any]) -> list[str]:
+    notes = []
+    radiated = "eirp_dbm" in keys or "erp_w" in keys
+    if radiated and ("gain_dbi" in own or "losses_db" in own):
+        notes.append("gain_dbi and losses_db are not added to eirp_dbm or erp_w, which include them")
+    if not radiated and "gain_dbi" not in keys:
+        notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
+    if keys["azimuth_deg"] is None and "beamwidth_deg" in own:
+        notes.append("beamwidth_deg has no effect without azimuth_deg: the site radiates all round")
+    cleared = "vertical_beamwidth_deg" in own and "tilt_deg" not in own
+    tilted = keys["tilt_deg"] or keys["mechanical_tilt_deg"]
+    if keys["vertical_beamwidth_deg"] is None and tilted and not cleared:
+        notes.append("tilt cannot shape the coverage without vertical_beamwidth_deg")
+    return notes

@@ -1,0 +1,64 @@
+"""The kinds of value that a config's keys take."""
+
+import re
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+
+from rfcoverage.models.clutter import Clutter, clutter_class
+from rfcoverage.validation import MANY, ONE, Number
+
+T = TypeVar("T")
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, str):
+        value = value.strip()
+        if not value or _UNPRINTABLE.search(value):
+            raise ValueError(f"{value!r} is empty or holds a control character; give plain text")
+    return value
+
+
+def _none_by_name(value: Any) -> Any:
+    return None if value == [] or (isinstance(value, str) and value.lower() == "none") else value
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def within(low: float, high: float, unit: str, hint: str = "") -> AfterValidator:
+    """Limits wide enough for any real network, so that what they catch is a wrong unit or sign."""
+
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            fix = f"give a value from {low:,g} to {high:,g} {unit}".rstrip()
+            raise ValueError(f"{value:g} is out of range; {fix}{f' ({hint})' if hint else ''}")
+        return value
+
+    return AfterValidator(check)
+
+
+Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
+ClutterClass = Annotated[Clutter, BeforeValidator(clutter_class)]
+Height = Annotated[Number, within(0, 20_000, "m", "above ground")]
+Level = Annotated[Number, within(-200, 0, "dBm", "received levels are negative")]
+Gain = Annotated[Number, within(-50, 70, "dBi")]
+Loss = Annotated[Number, within(0, 100, "dB", "a loss is positive")]
+Power = Annotated[Number, within(-100, 120, "dBm")]
+Watts = Annotated[Number, Field(gt=0, le=1e9)]
+Tilt = Annotated[Number, within(-90, 90, "degrees", "positive is down")]
+
+PerSector: TypeAlias = Annotated[
+    Annotated[T, Tag(ONE)] | Annotated[tuple[T, ...], Field(min_length=1), Tag(MANY)],
+    Discriminator(lambda value: MANY if isinstance(value, list | tuple) else ONE),
+    BeforeValidator(_plain),
+]
+"""One value for a whole site, or a list with one for each of its azimuths."""
+
+Clearable: TypeAlias = Annotated[T | None, BeforeValidator(_none_by_name), BeforeValidator(_plain)]
+"""A site may say "none" to do without what [defaults] gives."""
