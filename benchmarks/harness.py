@@ -106,6 +106,5 @@ def time_process(*command, **options) -> Usage:
     return Usage(*map(float, done.stdout.split()))
 
 
-def report(what: str, figure: str, ratio: float | None = None, target: str = "") -> None:
-    times = "" if ratio is None else f"{ratio:6.2f} x"
-    print(f"{what:<52}{figure:<40}{times}  {target and f'(target: {target})'}".rstrip())
+def report(what: str, figures: str, target: str = "") -> None:
+    print(f"{what:<52}{figures}{target and f'  (target: {target})'}", flush=True)

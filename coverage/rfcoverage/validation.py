@@ -51,12 +51,11 @@ class Section(BaseModel):
 
 def explain(error: ValidationError) -> Iterator[tuple[Location, str]]:
     """Where each problem is, and a sentence about it that names the key."""
-    details = error.errors(include_url=False)
-    for detail in details:
+    for detail in error.errors(include_url=False):
         location = tuple(part for part in detail["loc"] if part not in BRANCHES)
         if detail["type"] == "problem":
             yield (*location, detail["ctx"]["key"]), detail["msg"]
-        elif detail["type"] != "too_short" or len(details) == 1:
+        elif detail["type"] != "too_short" or not detail["input"]:
             # A list whose items were refused is also reported as too short, which would mislead.
             key = next((part for part in reversed(location) if isinstance(part, str)), "the value")
             yield location, _sentence(key, detail)
@@ -92,7 +91,7 @@ def _sentence(key: str, detail: ErrorDetails) -> str:
         return f"{key}: {context['error']}"
     if kind == "literal_error":
         return f"{key} must be {context['expected']}, not {given}"
-    if kind == "too_short" and not detail["input"]:
+    if kind == "too_short":
         return f"{key} is empty; give at least one"
     if kind in _LIMITS:
         bound, words = _LIMITS[kind]

@@ -1,5 +1,6 @@
 """The ``rfcoverage`` command. Commands import the library only when they run, so help is quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -43,14 +44,24 @@ def _root(
     """Radio coverage maps from a list of base stations. To see one: rfcoverage demo"""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit: 0 on success, 2 for bad input, 1 for anything else."""
+def main() -> None:
+    """The process's entry point."""
     # We multiply no large matrices, and OpenBLAS's idle threads would spin on our cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a million objects that live to the end. Searching them for garbage, on the way
+    # and again at exit, would take a fifth of a small run.
+    gc.set_threshold(200_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    status = execute(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
+
+
+def execute(arguments: list[str]) -> int:
+    """Run a command. The status is 0 on success, 2 for bad input and 1 for anything else."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RfcoverageWarning)
@@ -58,10 +69,10 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="rfcoverage")
     except InputError as error:
         print(f"error: {error}".replace("\n", "\n       "), file=sys.stderr)
-        sys.exit(2)
-    except SystemExit as exit_:
-        if exit_.code != 128 + signal.SIGINT:
-            raise
-        sys.exit("interrupted; earlier outputs are as they were")
-    finally:
-        signal.signal(signal.SIGTERM, usual_handler)
+        return 2
+    except SystemExit as stop:
+        if stop.code == 128 + signal.SIGINT:
+            print("interrupted", file=sys.stderr)
+            return 1
+        return int(stop.code or 0)
+    return 0

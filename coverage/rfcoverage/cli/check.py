@@ -30,7 +30,9 @@ def check(
     print(project["name"])
     show_table([("", *row) for row in project_rows(project)])
     print()
-    cells = [cell | {"eirp_dbm": round(cell["eirp_dbm"], 2)} for cell in project["cells"][:_MOST_ROWS]]
+    cells = [
+        cell | {"eirp_dbm": round(cell["eirp_dbm"], 2)} for cell in project["cells"][:_MOST_ROWS]
+    ]
     show_table([_COLUMNS, *([cell[key] for key in _COLUMNS] for cell in cells)])
     if hidden := len(project["cells"]) - len(cells):
         print(f"and {hidden:,} more; --json lists them all")

@@ -7,6 +7,7 @@ two of them, and applies each to all its pixels at once with no table look-up.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,10 +15,14 @@ from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.geo.geodesy import arc_m, chord_m
 from rfcoverage.jit import kernel
 
-PIECE = np.dtype([("start", "f4"), ("value", "f4"), ("slope", "f4")])
+PIECE = np.dtype([("start", "f4"), ("value", "f4"), ("slope", "f4")], align=True)
 """From the squared chord `start` on, the function is value + slope * (squared chord - start)."""
 
-_FIRST_SAMPLE_M2 = 2.0**-6
+_NEVER_M2 = 1e30
+ZERO = np.array([(0, 0, 0), (_NEVER_M2, 0, 0)], PIECE)
+"""The simplest curve. Each starts at 0, and ends with a piece that no distance reaches."""
+
+_NEAREST_M = 0.5
 _SAMPLES_PER_OCTAVE = 32
 _REFINEMENTS, _SPLIT = 3, 8
 
@@ -26,35 +31,48 @@ def fit(function: Callable[[FloatArray], FloatArray], radius_m: float, tolerance
     """Pieces within `tolerance` of a function of ground distance in metres, out to the radius.
 
     Steps, and ripples finer than a hundred-thousandth of the distance, are smoothed over that.
+    Within half a metre of the mast the value is held.
     """
-
-    def sample(squares: FloatArray) -> FloatArray:
-        return function(arc_m(np.sqrt(squares)))
-
-    octaves = math.ceil(math.log2(chord_m(radius_m) ** 2 / _FIRST_SAMPLE_M2))
-    steps = np.arange(octaves * _SAMPLES_PER_OCTAVE + 1) / _SAMPLES_PER_OCTAVE
-    squares = _FIRST_SAMPLE_M2 * np.exp2(steps)
-    squares = squares * (chord_m(radius_m) ** 2 / squares[-1])
-    squares[0] = 0
-    values = sample(squares)
+    squares, distance_m = _first_samples(radius_m)
+    values = function(distance_m)
     for _ in range(_REFINEMENTS):
-        rough = _rough_gaps(squares, values, tolerance / 2)
-        if not len(rough):
+        finer, known = _split_rough_gaps(squares, values, tolerance / 2)
+        if len(finer) == len(squares):
             break
-        fractions = np.arange(1, _SPLIT) / _SPLIT
-        added = (squares[rough, None] + np.diff(squares)[rough, None] * fractions).ravel()
-        places = np.repeat(rough + 1, _SPLIT - 1)
-        squares, values = np.insert(squares, places, added), np.insert(values, places, sample(added))
-    pieces = np.empty(len(squares), PIECE)
-    return pieces[: _straighten(squares, values, tolerance / 2, pieces)].copy()
+        squares, coarse, values = finer, values, np.empty(len(finer))
+        values[known] = coarse
+        values[~known] = function(arc_m(np.sqrt(squares[~known])))
+    pieces = np.empty(len(squares) + 1, PIECE)
+    pieces[0] = 0, values[0], 0
+    end = 1 + _straighten(squares, values, tolerance / 2, pieces[1:])
+    pieces[end] = ZERO[-1]
+    return pieces[: end + 1].copy()
 
 
-def _rough_gaps(x: FloatArray, y: FloatArray, tolerance: float) -> Array:
-    """The gaps between samples over which a straight line may miss a bend at either end."""
-    gaps = np.diff(x)
-    bends = np.abs(np.diff(np.diff(y) / gaps))
-    worst = np.maximum(np.append(bends, 0), np.append(0, bends))
-    return np.flatnonzero(worst * gaps > 2 * tolerance)
+@lru_cache(64)
+def _first_samples(radius_m: float) -> tuple[FloatArray, FloatArray]:
+    ends = _NEAREST_M**2, float(chord_m(radius_m)) ** 2
+    squares = np.geomspace(*ends, math.ceil(math.log2(ends[1] / ends[0]) * _SAMPLES_PER_OCTAVE))
+    return squares, arc_m(np.sqrt(squares))
+
+
+@kernel
+def _split_rough_gaps(x: FloatArray, y: FloatArray, tolerance: float) -> tuple[FloatArray, Array]:
+    """More samples wherever a bend may hide between two. Also returns which are the old ones."""
+    finer, known = np.empty(len(x) * _SPLIT), np.empty(len(x) * _SPLIT, np.bool_)
+    used, bend_before = 0, 0.0
+    for i in range(len(x) - 1):
+        gap, bend = x[i + 1] - x[i], 0.0
+        if i + 2 < len(x):
+            bend = abs((y[i + 2] - y[i + 1]) / (x[i + 2] - x[i + 1]) - (y[i + 1] - y[i]) / gap)
+        # A corner in the middle of a gap is missed by a quarter of its bend times the gap.
+        parts = _SPLIT if max(bend, bend_before) * gap > 4 * tolerance else 1
+        for part in range(parts):
+            finer[used], known[used] = x[i] + gap * part / parts, part == 0
+            used += 1
+        bend_before = bend
+    finer[used], known[used] = x[-1], True
+    return finer[: used + 1], known[: used + 1]
 
 
 @kernel

@@ -38,8 +38,8 @@ CELL = np.dtype(
     align=True,
 )
 
-CURVE = np.dtype([("first", "i4"), ("stop", "i4")])
-"""A run of `curves.PIECE`s."""
+CURVE = np.dtype([("recent", "u4")])
+"""Any one of a curve's `curves.PIECE`s. The next block's are a step or two from the last's."""
 
 GROUP = np.dtype(
     [
@@ -54,6 +54,11 @@ GROUP = np.dtype(
 
 NO_LEVEL_DBM = f32(-10_000)
 _OUT_OF_REACH_DB = f32(20_000)
+
+# Up to this many radians, the series for a bearing is within 0.001 degrees.
+_SMALL_ANGLE = f32(0.08)
+_DEGREES = f32(math.degrees(1))
+_THIRD_PER_DEGREE2 = f32(math.radians(1) ** 2 / 3)
 
 _block = stack_allocator(PIXELS)
 _parabolic_db = inline(parabolic_db)
@@ -76,7 +81,7 @@ def strongest(
     `nodes` are the earth-centred nodes of the tile's blocks. Ties go to the first cell.
     """
     pixel = _block(f32), _block(f32), _block(f32)
-    squared, east, north = _block(f32), _block(f32), _block(f32)
+    squared = _block(f32)
     loss, bearing, elevation, level = _block(f32), _block(f32), _block(f32), _block(f32)
     best_level, best_loss, best_squared = _block(f32), _block(f32), _block(f32)
     best = _block(np.int32)
@@ -97,7 +102,7 @@ def strongest(
                 nearest_m, farthest_m = max(away_m - spread_m, f32(0)), away_m + spread_m
                 reaches = nearest_m <= cell.reach_m
                 if reaches:
-                    _locate(cell, mast, pixel, squared, east, north)
+                    _square(mast, pixel, squared)
                     span = nearest_m * nearest_m, farthest_m * farthest_m
                     _follow(pieces, groups[group].loss, span, squared, loss)
                     _follow(pieces, groups[group].elevation, span, squared, elevation)
@@ -107,16 +112,20 @@ def strongest(
                 continue
 
             if cell.sin_tilt != 0:
-                _leaning_levels(cell, east, north, loss, level)
+                _leaning_levels(cell, mast, pixel, loss, level)
             elif cell.across_weight == 0 and cell.below_weight == 0:
                 _isotropic_levels(cell, loss, level)
             else:
                 if not has_bearing:
                     has_bearing = True
-                    for i in range(PIXELS):
-                        bearing[i] = atan2_deg(east[i], north[i])
+                    if away_m * _SMALL_ANGLE > spread_m:
+                        _far_bearings(cell, mast, pixel, bearing)
+                    else:
+                        _near_bearings(cell, mast, pixel, bearing)
                 _upright_levels(cell, bearing, elevation, loss, level)
 
+            if not _any_above(level, best_level):
+                continue
             for i in range(PIXELS):
                 better = level[i] > best_level[i]
                 best_level[i] = level[i] if better else best_level[i]
@@ -161,32 +170,64 @@ def _from_centre(position: Any, centre: Any) -> tuple[np.float32, np.float32, np
 
 
 @inline
-def _locate(cell: Any, mast: Any, pixel: Any, squared: Any, east: Any, north: Any) -> None:
-    """Each pixel's squared chord from the mast, and that chord's parts to the east and north."""
-    east_x, east_y = cell.east[0], cell.east[1]
-    north_x, north_y, north_z = cell.north[0], cell.north[1], cell.north[2]
+def _dot(vector: Any, x: Any, y: Any, z: Any) -> Any:
+    return vector[0] * x + vector[1] * y + vector[2] * z
+
+
+@inline
+def _blend(a: Any, a_weight: Any, b: Any, b_weight: Any) -> Any:
+    return (
+        a[0] * a_weight + b[0] * b_weight,
+        a[1] * a_weight + b[1] * b_weight,
+        a[2] * a_weight + b[2] * b_weight,
+    )
+
+
+@inline
+def _square(mast: Any, pixel: Any, squared: Any) -> None:
     for i in range(PIXELS):
         x, y, z = pixel[0][i] - mast[0], pixel[1][i] - mast[1], pixel[2][i] - mast[2]
         squared[i] = x * x + y * y + z * z
-        east[i] = x * east_x + y * east_y
-        north[i] = x * north_x + y * north_y + z * north_z
+
+
+@inline
+def _near_bearings(cell: Any, mast: Any, pixel: Any, bearing: Any) -> None:
+    east, north = cell.east, cell.north
+    for i in range(PIXELS):
+        x, y, z = pixel[0][i] - mast[0], pixel[1][i] - mast[1], pixel[2][i] - mast[2]
+        bearing[i] = atan2_deg(_dot(east, x, y, z), _dot(north, x, y, z))
+
+
+@inline
+def _far_bearings(cell: Any, mast: Any, pixel: Any, bearing: Any) -> None:
+    """The bearing of the block's centre, plus the series for arg(1 + along + i aside)."""
+    east, north = -_dot(cell.east, *mast), -_dot(cell.north, *mast)
+    centre_deg = atan2_deg(east, north)
+    scale = f32(1) / (east * east + north * north)
+    outwards = _blend(cell.east, east * scale, cell.north, north * scale)
+    sideways = _blend(cell.east, north * scale * _DEGREES, cell.north, -east * scale * _DEGREES)
+    for i in range(PIXELS):
+        x, y, z = pixel[0][i], pixel[1][i], pixel[2][i]
+        along, aside_deg = _dot(outwards, x, y, z), _dot(sideways, x, y, z)
+        series = f32(1) + along * (along - f32(1)) - aside_deg * aside_deg * _THIRD_PER_DEGREE2
+        bearing[i] = centre_deg + aside_deg * series
 
 
 @inline
 def _follow(pieces: Array, curve: Any, span: Any, squared: Any, out: Any) -> None:
     """Evaluate a curve at each pixel, with those of its pieces that lie within `span`."""
-    piece, left = np.uint32(curve.first), np.uint32(curve.stop - curve.first)
-    while left > 1:
-        half = np.uint32(left >> 1)
-        piece = np.uint32(piece + half) if pieces[piece + half].start <= span[0] else piece
-        left = np.uint32(left - half)
+    piece = curve.recent
+    while pieces[piece].start > span[0]:
+        piece -= np.uint32(1)
+    while pieces[piece + np.uint32(1)].start <= span[0]:
+        piece += np.uint32(1)
+    curve.recent = piece
     start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
     for i in range(PIXELS):
         out[i] = value + slope * (squared[i] - start)
-    for later in range(piece + 1, curve.stop):
-        start, value, slope = pieces[later].start, pieces[later].value, pieces[later].slope
-        if start > span[1]:
-            break
+    while pieces[piece + np.uint32(1)].start <= span[1]:
+        piece += np.uint32(1)
+        start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
         for i in range(PIXELS):
             out[i] = value + slope * (squared[i] - start) if squared[i] >= start else out[i]
 
@@ -217,19 +258,29 @@ def _upright_levels(cell: Any, bearing: Any, elevation: Any, loss: Any, level: A
 
 
 @inline
-def _leaning_levels(cell: Any, east: Any, north: Any, loss: Any, level: Any) -> None:
+def _leaning_levels(cell: Any, mast: Any, pixel: Any, loss: Any, level: Any) -> None:
     peak_dbm, drop_m, tilt = cell.level_dbm, cell.drop_m, cell.tilt_deg
     pattern = cell.across_weight, cell.below_weight, cell.front_to_back_db
-    cos_azimuth, sin_azimuth = cell.cos_azimuth, cell.sin_azimuth
+    rightwards = _blend(cell.east, cell.cos_azimuth, cell.north, -cell.sin_azimuth)
+    forwards = _blend(cell.east, cell.sin_azimuth, cell.north, cell.cos_azimuth)
     cos_tilt, sin_tilt = cell.cos_tilt, cell.sin_tilt
     for i in range(PIXELS):
-        right = east[i] * cos_azimuth - north[i] * sin_azimuth
-        ahead = east[i] * sin_azimuth + north[i] * cos_azimuth
+        x, y, z = pixel[0][i] - mast[0], pixel[1][i] - mast[1], pixel[2][i] - mast[2]
+        right, ahead = _dot(rightwards, x, y, z), _dot(forwards, x, y, z)
         ahead, down = _tilt_down(ahead, drop_m, cos_tilt, sin_tilt)
         across = atan2_deg(right, ahead)
         below = atan2_deg(down, np.sqrt(right * right + ahead * ahead)) - tilt
         attenuation = _parabolic_db(across, below, pattern[0], pattern[1], pattern[2])
         level[i] = peak_dbm - attenuation - loss[i]
+
+
+@inline
+def _any_above(level: Any, best_level: Any) -> bool:
+    """Most cells win nowhere in a block, and finding that out is cheaper than updating it."""
+    above = False
+    for i in range(PIXELS):
+        above |= level[i] > best_level[i]
+    return above
 
 
 @inline

@@ -41,11 +41,13 @@ def predict(project: Project | str | PathLike[str], points: Any) -> "DataFrame":
                 kept = f"input_{kept}"
             frame = frame.rename(columns={name: kept})
             warnings.append(f"the points have a column {name} already; it is kept as {kept}")
-        frame[name] = np.where(reception.reached, values.astype(object), None)
+        frame[name] = np.where(reception.reached, values.astype(object), np.array(None))
         frame[name] = frame[name].astype(dtype)
     if missed := int((~reception.reached).sum()):
         swapped = "; are lat and lon swapped?" if missed == len(frame) else ""
-        warnings.append(f"no cell's radius reaches {missed:,} of {count(len(frame), 'point')}{swapped}")
+        warnings.append(
+            f"no cell's radius reaches {missed:,} of {count(len(frame), 'point')}{swapped}"
+        )
     warn(warnings)
     return frame
 
@@ -84,7 +86,9 @@ def _within(
 ) -> tuple[Any, FloatArray, FloatArray]:
     """The indices, bearings and distances of the points within a radius."""
     # A chord is shorter than its geodesic and far quicker to find.
-    near = np.flatnonzero(np.linalg.norm(places - earth_centred(mast_lon, mast_lat), axis=1) <= radius_m)
+    near = np.flatnonzero(
+        np.linalg.norm(places - earth_centred(mast_lon, mast_lat), axis=1) <= radius_m
+    )
     bearing_deg, distance_m = bearing_and_distance(mast_lon, mast_lat, lon[near], lat[near])
     reached = distance_m <= radius_m
     return near[reached], bearing_deg[reached], distance_m[reached]

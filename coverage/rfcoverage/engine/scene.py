@@ -22,7 +22,6 @@ LOSS_TOLERANCE_DB = 0.02
 # At its steepest, 30 dB down, a pattern changes by 38 dB a beamwidth: this keeps within 0.02 dB.
 _ELEVATION_TOLERANCE_BEAMWIDTHS = 0.0005
 _CURVES_KEPT = 20_000
-_LEVEL = np.zeros(1, curves.PIECE)
 
 
 @dataclass(frozen=True)
@@ -72,20 +71,20 @@ class Scene:
             beamwidth_deg = cell.antenna.vertical_beamwidth_deg
             elevation = _elevation_curve(cell.height_m - rx_height_m, radius_m, beamwidth_deg)
             groups.append((shelf.place(loss), shelf.place(elevation), *validity))
-        return cells, np.array(groups, GROUP), np.concatenate(shelf.curves)
+        return cells, np.array(groups, GROUP), np.frombuffer(b"".join(shelf.curves), curves.PIECE)
 
 
 class _Shelf:
     """Curves laid end to end, each once."""
 
     def __init__(self) -> None:
-        self.curves: list[Array] = []
-        self._places: dict[int, tuple[int, int]] = {}
+        self.curves: list[Any] = []
+        self._places: dict[int, tuple[int]] = {}
         self._length = 0
 
-    def place(self, curve: Array) -> tuple[int, int]:
+    def place(self, curve: Array) -> tuple[int]:
         if id(curve) not in self._places:
-            self._places[id(curve)] = self._length, self._length + len(curve)
+            self._places[id(curve)] = (self._length,)
             self._length += len(curve)
             self.curves.append(curve)
         return self._places[id(curve)]
@@ -147,6 +146,6 @@ def _loss_curve(
 @lru_cache(_CURVES_KEPT)
 def _elevation_curve(drop_m: float, radius_m: float, beamwidth_deg: float | None) -> Array:
     if beamwidth_deg is None:
-        return _LEVEL
+        return curves.ZERO
     tolerance_deg = beamwidth_deg * _ELEVATION_TOLERANCE_BEAMWIDTHS
     return curves.fit(lambda d: np.degrees(np.arctan2(drop_m, d)), radius_m, tolerance_deg)

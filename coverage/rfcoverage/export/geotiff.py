@@ -112,15 +112,14 @@ class LayerWriter:
                     blocksize=BLOCK,
                     compress="DEFLATE",
                     level=1,
-                    # Whole-number differences suit values rounded to 1/64 better than the
-                    # floating-point predictor does, but not every reader takes them on floats.
                     predictor="FLOATING_POINT" if self._continuous else "NO",
                     resampling="AVERAGE" if self._continuous else "NEAREST",
                     bigtiff="IF_SAFER",
                     num_threads=threads,
                 )
             with rasterio.open(self._path) as finished:
-                finished.read(1, window=((finished.height - 1, finished.height), (finished.width - 1, finished.width)))
+                # The last block is the last thing in the file, so a short file fails here.
+                finished.read(1, window=((finished.height - 1, None), (finished.width - 1, None)))
         self._scratch_path.unlink()
 
     def close(self) -> None:

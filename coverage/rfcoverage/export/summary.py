@@ -66,7 +66,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
     ours = isinstance(summary, dict) and summary.get("format") == FORMAT
     if not ours or not isinstance(summary.get("files"), dict):
         raise InputError(
-            f"{path}: is damaged, or was not written by rfcoverage; move it, or choose another folder"
+            f"{path}: is damaged or not rfcoverage's; move it, or choose another folder"
         )
     if summary.get("format_version") != FORMAT_VERSION:
         raise InputError(

@@ -46,7 +46,7 @@ def bearing_and_distance(
 ) -> tuple[FloatArray, FloatArray]:
     """The geodesic's bearing in degrees from true north at its start, and its length in metres."""
     ends = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in (lon, lat, to_lon, to_lat)))
-    bearing_deg, _, distance_m = WGS84.inv(*ends)
+    bearing_deg, _, distance_m = WGS84.inv(ends[0], ends[1], ends[2], ends[3])
     return np.asarray(bearing_deg), np.asarray(distance_m)
 
 
@@ -56,7 +56,7 @@ def circles(
     """Longitudes and latitudes of a ring of points around each centre, one ring a row."""
     bearings = np.linspace(0, 360, points, endpoint=False)
     rings = np.broadcast_arrays(lon[:, None], lat[:, None], bearings, radius_m[:, None])
-    ring_lon, ring_lat, _ = WGS84.fwd(*rings)
+    ring_lon, ring_lat, _ = WGS84.fwd(rings[0], rings[1], rings[2], rings[3])
     return ring_lon, ring_lat
 
 

@@ -17,7 +17,10 @@ UTM_LATITUDES = (-80.0, 84.0)
 
 @cache
 def _from_degrees(crs: str) -> Transformer:
-    return Transformer.from_crs("EPSG:4326", crs, always_xy=True, force_over=True)
+    # A datum shift wraps longitudes on the way, and running on from those would be a turn out.
+    # CRSs on other datums are regional, with their edge on the far side of the earth.
+    run_on = CRS(crs).datum == CRS("EPSG:4326").datum
+    return Transformer.from_crs("EPSG:4326", crs, always_xy=True, force_over=run_on)
 
 
 @dataclass(frozen=True)

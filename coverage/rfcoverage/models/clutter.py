@@ -1,6 +1,6 @@
 """The clutter classes: what kind of place a receiver is in."""
 
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, get_args
 
 from rfcoverage.errors import InputError, unknown
 
@@ -17,4 +17,4 @@ def clutter_class(name: Any) -> Clutter:
     if folded not in CLUTTER_CLASSES:
         known = [*CLUTTER_CLASSES, *_OTHER_SPELLINGS]
         raise InputError(unknown("clutter class", str(name), known))
-    return cast("Clutter", folded)
+    return folded

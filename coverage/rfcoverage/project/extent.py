@@ -22,6 +22,8 @@ from rfcoverage.project.source import Source
 MOST_PIXELS = 1_000_000_000
 _USUAL_SIDE_PIXELS = 2000
 _RING_POINTS = 720
+# PROJ may go there and back by different datum shifts. A fold or a tear is off by far more.
+_DATUM_SLACK_M = 2000
 _CRS_FIX = 'give a projected one such as "EPSG:32616", or leave crs out to have one chosen'
 
 
@@ -73,7 +75,9 @@ def _region(settings: GridSettings, source: Source) -> Any:
     return shapely.transform(area, lambda x, y: (unwrap(x, middle_lon), y), interleaved=False)
 
 
-def _check_reach(region: Any, cells: Sequence[Cell], settings: GridSettings, source: Source) -> Array:
+def _check_reach(
+    region: Any, cells: Sequence[Cell], settings: GridSettings, source: Source
+) -> Array:
     """Which cells reach the region. It is an error if none does."""
     west, south, east, north = region.bounds
     lon = unwrap([cell.lon for cell in cells], (west + east) / 2)
@@ -87,16 +91,20 @@ def _check_reach(region: Any, cells: Sequence[Cell], settings: GridSettings, sou
     reaching = away_m < [cell.radius_km * 1000 for cell in cells]
     key = "bounds" if settings.bounds else "area"
     if not reaching.any():
-        closest = cells[away_m.argmin()]
-        order = "bounds are [west, south, east, north]" if settings.bounds else "it is the right one"
+        closest = cells[int(away_m.argmin())]
+        order = (
+            "bounds are [west, south, east, north]" if settings.bounds else "it is the right one"
+        )
         raise source.error(
             ("grid", key),
-            f"no cell reaches the {key}: the nearest, {closest.id!r}, is {away_m.min() / 1000:,.1f} "
-            f"km away with radius_km = {closest.radius_km:g}; check that {order}, and that lat and "
-            "lon are not swapped",
+            f"no cell reaches the {key}: the nearest, {closest.id!r}, is "
+            f"{away_m.min() / 1000:,.1f} km away with radius_km = {closest.radius_km:g}; "
+            f"check that {order}, and that lat and lon are not swapped",
         )
     if idle := [cell.id for cell, reaches in zip(cells, reaching, strict=True) if not reaches]:
-        source.warnings.append(f"the {key} cannot be reached by {count(len(idle), 'cell')} ({some(idle)})")
+        source.warnings.append(
+            f"the {key} cannot be reached by {count(len(idle), 'cell')} ({some(idle)})"
+        )
     return reaching
 
 
@@ -156,9 +164,11 @@ def _check_projection(grid: Grid, source: Source) -> None:
     if not np.isfinite([lon, lat]).all():
         raise _unfit(grid.crs, source)
     row_again, col_again = grid.from_degrees(lon, lat)
-    if not np.hypot(row_again - rows, col_again - cols).max() * grid.resolution_m < 100:
+    if not np.hypot(row_again - rows, col_again - cols).max() * grid.resolution_m < _DATUM_SLACK_M:
         raise _unfit(grid.crs, source)
-    _, down_m = bearing_and_distance(lon[8, 8], lat[8, 8], *grid.to_degrees(rows[8, 0] + 1, cols[8]))
+    _, down_m = bearing_and_distance(
+        lon[8, 8], lat[8, 8], *grid.to_degrees(rows[8, 0] + 1, cols[8])
+    )
     if abs(down_m / grid.resolution_m - 1) > 0.05:
         source.warnings.append(
             f"the grid's CRS distorts this area: a pixel of {grid.resolution_m:g} m is "

@@ -152,7 +152,9 @@ class Site(_ConfigSection):
 
     azimuth_deg: Clearable[PerSector[Annotated[Number, within(-360, 360, "degrees")]]] = None
     beamwidth_deg: PerSector[Annotated[Number, within(1, 360, "degrees")]] | None = None
-    vertical_beamwidth_deg: Clearable[PerSector[Annotated[Number, within(1, 180, "degrees")]]] = None
+    vertical_beamwidth_deg: Clearable[PerSector[Annotated[Number, within(1, 180, "degrees")]]] = (
+        None
+    )
     tilt_deg: PerSector[Tilt] | None = None
     mechanical_tilt_deg: PerSector[Tilt] | None = None
     front_to_back_db: PerSector[Loss] | None = None

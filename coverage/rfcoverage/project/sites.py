@@ -171,7 +171,9 @@ def _settings_without_effect(keys: dict[str, Any], own: dict[str, Any]) -> list[
     notes = []
     radiated = "eirp_dbm" in keys or "erp_w" in keys
     if radiated and ("gain_dbi" in own or "losses_db" in own):
-        notes.append("gain_dbi and losses_db are not added to eirp_dbm or erp_w, which include them")
+        notes.append(
+            "gain_dbi and losses_db are not added to eirp_dbm or erp_w, which include them"
+        )
     if not radiated and "gain_dbi" not in keys:
         notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
     if keys["azimuth_deg"] is None and "beamwidth_deg" in own:

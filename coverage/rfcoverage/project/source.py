@@ -157,4 +157,6 @@ def _syntax_problem(path: Path, text: str, message: str) -> str:
         fix = "give each key once in a section, and head each site with [[sites]]"
     else:
         fix = 'write key = value, with text in "quotes" and numbers without a unit'
-    return f"{path}, line {number}: not valid TOML ({_SYNTAX_PLACE.sub('', message)}): {line}; {fix}"
+    return (
+        f"{path}, line {number}: not valid TOML ({_SYNTAX_PLACE.sub('', message)}): {line}; {fix}"
+    )

@@ -12,7 +12,9 @@ def range_warnings(cells: Sequence[Cell], rx_height_m: float) -> list[str]:
     """One warning for each model and cause, however many cells it concerns."""
     alike = defaultdict(list)
     for cell in cells:
-        alike[cell.model, cell.frequency_mhz, cell.height_m, cell.clutter, cell.radius_km].append(cell)
+        alike[cell.model, cell.frequency_mhz, cell.height_m, cell.clutter, cell.radius_km].append(
+            cell
+        )
     found: dict[tuple[str, Quantity], _Finding] = {}
     for group in alike.values():
         cell = group[0]

@@ -81,11 +81,12 @@ def read_table(path: Path, needed: Columns, warnings: list[str]) -> Table:
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines = io.StringIO(text)
-    for index, fields in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True)):
-        if fields and "\n" in fields[-1] and fields[-1].endswith("\n") and lines.tell() == len(text):
-            raise csv.Error(f"a field that starts in row {index + 1} never ends")
-        yield index + 1, [field.strip() for field in fields]
+    # The added blank line is the last record, unless an open quote swallows it.
+    rows = csv.reader(io.StringIO(f"{text}\n\n"), delimiter=delimiter, skipinitialspace=True)
+    for row_number, fields in enumerate(rows, start=1):
+        yield row_number, [field.strip() for field in fields]
+    if fields:
+        raise csv.Error(f"a field that starts in row {row_number} never ends")
 
 
 def _used_width(fields: list[str]) -> int:

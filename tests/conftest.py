@@ -1,0 +1,92 @@
+import json
+import os
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from rfcoverage.cli.app import execute
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = execute([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err, json=lambda: json.loads(out))
+
+    return run
+
+
+@pytest.fixture
+def refused(cli):
+    """Runs a command that must fail with one message for bad input, and returns the message."""
+
+    def run(*arguments):
+        done = cli(*arguments)
+        assert done.status == 2
+        assert done.err.count("error: ") == 1
+        return done.err
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("RFCOVERAGE_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("RFCOVERAGE_REFERENCE_DATA does not name the folder of reference files")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    flags = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a file with every web request blocked. Any script error fails the test."""
+    page = browser.new_page(viewport={"width": 1000, "height": 800})
+    errors = []
+    page.requested = []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.dismiss()))
+    page.route(
+        "http*://**", lambda route: (page.requested.append(route.request.url), route.abort())
+    )
+
+    def open_(path):
+        page.goto(Path(path).absolute().as_uri())
+        return page
+
+    yield open_
+    page.close()
+    assert errors == []

@@ -1,0 +1,57 @@
+"""Small networks for tests to vary."""
+
+import json
+from pathlib import Path
+
+import rfcoverage as rf
+
+ROOT = Path(__file__).parents[1]
+SITE = {
+    "id": "ridge",
+    "lat": 36.303,
+    "lon": -84.245,
+    "height_m": 30,
+    "frequency_mhz": 900,
+    "eirp_dbm": 58,
+    "radius_km": 5,
+}
+
+
+def site(**changes):
+    """The usual site with some keys changed, and those given as None removed."""
+    return {key: value for key, value in (SITE | changes).items() if value is not None}
+
+
+def project(*sites, **sections):
+    return rf.Project(list(sites or [SITE]), **({"grid": {"resolution_m": 100}} | sections))
+
+
+def config(*sites, file="network.toml", **sections):
+    """Writes a config, with the sites last, and returns its path."""
+    sections = {"grid": {"resolution_m": 100}} | sections
+    lines = _pairs({key: value for key, value in sections.items() if not isinstance(value, dict)})
+    for name, table in sections.items():
+        if isinstance(table, dict):
+            lines += [f"[{name}]", *_pairs(table)]
+    for table in sites or [SITE]:
+        lines += ["[[sites]]", *_pairs(table)]
+    Path(file).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return Path(file)
+
+
+def _pairs(table):
+    return [f"{key} = {_toml(value)}" for key, value in table.items()]
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def contents(folder):
+    """Every file below a folder, with its bytes."""
+    paths = sorted(path for path in Path(folder).rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
