@@ -88,7 +88,7 @@ def _sentence(key: str, detail: ErrorDetails) -> str:
     if kind == "missing":
         return f"{key} is missing; add it"
     if kind == "value_error":
-        return f"{key}: {context['error']}"
+        return f"{key}: {context['error']}" if detail["loc"] else str(context["error"])
     if kind == "literal_error":
         return f"{key} must be {context['expected']}, not {given}"
     if kind == "too_short":

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar, get_type_hints
 
 import numpy as np
-from pydantic import Field, create_model
+from pydantic import Field, create_model, model_validator
 
 from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError
@@ -34,6 +34,13 @@ class DistanceModel:
     empirical: bool = True
     """Whether free-space loss is the least that it may return."""
     uses_heights: bool = True
+    valid_for: Callable[..., Ranges] | None = None
+    """Where the ranges depend on the parameters, clutter, frequency or heights (not distance):
+    a function with the formula's arguments. `valid` is then only what the catalogue shows."""
+    sigma_for: Callable[..., Any] | None = None
+    """Likewise for `sigma_db`."""
+    check: Callable[..., str | None] | None = None
+    """Takes the parameters. It raises ValueError for a bad combination, or returns a warning."""
 
     @property
     def summary(self) -> str:
@@ -48,8 +55,8 @@ class DistanceModel:
     def configure(self, settings: Mapping[str, Any]) -> "Model":
         """The model with these parameters. Raises pydantic's ValidationError for bad ones."""
         values = dict(parameter_schema(self).model_validate(dict(settings)))
-        common = {key: values.pop(key) for key in _COMMON if key in values}
-        return Model(self, values, **common)
+        common = {key: values.pop(key) for key in _COMMON}
+        return Model(self, values, self.check(**values) if self.check else None, **common)
 
 
 def distance_model(name: str, **declaration: Any) -> Callable[[Formula], Formula]:
@@ -72,6 +79,12 @@ _COMMON: dict[str, Any] = {
         Annotated[bool, Field(description="Never less than free-space loss on the slant path.")],
         True,
     ),
+    "sigma_db": (
+        Annotated[
+            Number | None, Field(ge=0, le=50, description="Shadowing, in place of the model's own.")
+        ],
+        None,
+    ),
 }
 
 
@@ -92,7 +105,16 @@ def parameter_schema(model: DistanceModel) -> type[Section]:
     common = dict(_COMMON)
     if not model.empirical:
         common["free_space_floor"] = (_COMMON["free_space_floor"][0], False)
-    return create_model("Parameters", __base__=_Parameters, **fields, **common)  # type: ignore[call-overload]
+
+    def check(values: Any) -> Any:
+        if model.check:
+            model.check(**{name: getattr(values, name) for name in fields})
+        return values
+
+    validators = {"_check": model_validator(mode="after")(check)}
+    return create_model(  # type: ignore[call-overload]
+        "Parameters", __base__=_Parameters, __validators__=validators, **fields, **common
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +123,10 @@ class Model:
 
     declared: DistanceModel
     parameters: Mapping[str, Any]
+    warning: str | None
     offset_db: float
     free_space_floor: bool
+    sigma_db: float | None
 
     @property
     def name(self) -> str:
@@ -119,7 +143,15 @@ class Model:
 
     def valid(self, path: RadioPath) -> Ranges:
         """The ranges that hold for these paths."""
-        return self.declared.valid
+        valid_for = self.declared.valid_for
+        return valid_for(path, **self.parameters) if valid_for else self.declared.valid
+
+    def shadowing_db(self, path: RadioPath) -> float:
+        """The standard deviation of the loss about its median, for one cell and clutter class."""
+        if self.sigma_db is not None:
+            return self.sigma_db
+        sigma_for = self.declared.sigma_for
+        return float(sigma_for(path, **self.parameters) if sigma_for else self.declared.sigma_db)
 
     def settings(self) -> dict[str, Any]:
         """The model as a config would give it."""

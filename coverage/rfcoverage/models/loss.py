@@ -63,7 +63,9 @@ def configure(declared: DistanceModel, parameters: Mapping[str, Any]) -> Model:
 
 
 def range_warnings(model: Model, path: RadioPath) -> Iterator[str]:
-    """One sentence for each quantity that leaves the model's valid range."""
+    """The model's own warning, and one for each quantity that leaves its valid range."""
+    if model.warning:
+        yield f"{model.name}: {model.warning}"
     valid = model.valid(path)
     for quantity in QUANTITIES:
         outside = valid.outside(quantity, path)

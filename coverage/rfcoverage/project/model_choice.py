@@ -47,10 +47,11 @@ class ModelChooser:
         return self._models[key]
 
     def warnings(self) -> list[str]:
+        found = [f"{m.name}: {m.warning}" for m in self._models.values() if m.warning]
         top = self._config.model
-        if self._top_used or not (top.name or top.model_extra):
-            return []
-        return ["[model] changes nothing, because every site names another model"]
+        if not self._top_used and (top.name or top.model_extra):
+            found.append("[model] changes nothing, because every site names another model")
+        return list(dict.fromkeys(found))
 
     def _layers(self, site: int) -> tuple[str, Layers]:
         config = self._config
