@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from rfcoverage.cli.app import execute
+from rfcoverage.models.declaration import DECLARED
+from rfcoverage.models.own import OwnModel
 
 settings.register_profile(
     "seeded",
@@ -23,6 +25,13 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def own_models_forgotten():
+    yield
+    for name in [name for name, model in DECLARED.items() if isinstance(model, OwnModel)]:
+        del DECLARED[name]
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rfcoverage.errors import InputError, RfcoverageWarning
     from rfcoverage.export.result import Result
     from rfcoverage.models.loss import path_loss
+    from rfcoverage.models.plugins import register_model
     from rfcoverage.pipeline import run
     from rfcoverage.project.project import Project, load
 
@@ -25,6 +26,7 @@ __all__ = [
     "load",
     "path_loss",
     "predict",
+    "register_model",
     "run",
 ]
 
@@ -36,6 +38,7 @@ _HOMES = {
     "load": "project.project",
     "path_loss": "models.loss",
     "predict": "engine.points",
+    "register_model": "models.plugins",
     "run": "pipeline",
 }
 

@@ -15,7 +15,7 @@ AUTO_RULE = "hata up to 1500 MHz, cost231-hata above."
 
 @cache
 def catalogue() -> Mapping[str, DistanceModel]:
-    """Every model, by name."""
+    """Every model by name, but for those of installed packages that nobody has asked for yet."""
     for module in pkgutil.iter_modules(distance.__path__):
         import_module(f"{distance.__name__}.{module.name}")
     return DECLARED
@@ -24,9 +24,15 @@ def catalogue() -> Mapping[str, DistanceModel]:
 def find(name: str) -> DistanceModel:
     """The model of this name, in any letter case and with hyphens or underscores."""
     model = catalogue().get(canonical(name))
-    if model is None:
-        raise InputError(unknown("model", name, [AUTO, *sorted(catalogue())]))
-    return model
+    if model is not None:
+        return model
+    # Searching the installed packages takes time that a built-in model should not pay for.
+    from rfcoverage.models import plugins
+
+    installed = plugins.entry_points_by_name()
+    if canonical(name) not in installed:
+        raise InputError(unknown("model", name, [AUTO, *sorted({*catalogue(), *installed})]))
+    return plugins.load(canonical(name), installed[canonical(name)])
 
 
 def canonical(name: str) -> str:

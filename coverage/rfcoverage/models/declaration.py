@@ -1,6 +1,7 @@
 """How a model declares itself, and a model with its parameters filled in."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -43,14 +44,27 @@ class DistanceModel:
     """Takes the parameters. It raises ValueError for a bad combination, or returns a warning."""
 
     @property
+    def docstring(self) -> str:
+        return inspect.getdoc(self.formula) or ""
+
+    @property
     def summary(self) -> str:
         """The first paragraph of the formula's docstring."""
-        return " ".join((inspect.getdoc(self.formula) or "").split("\n\n")[0].split())
+        return " ".join(self.docstring.split("\n\n")[0].split())
 
     @property
     def notes(self) -> str:
         """The rest of the formula's docstring."""
-        return (inspect.getdoc(self.formula) or "").partition("\n\n")[2]
+        return self.docstring.partition("\n\n")[2]
+
+    def parameter_fields(self) -> dict[str, Any]:
+        """The type and default of each of the model's own parameters; `...` is no default."""
+        hints = get_type_hints(self.formula, include_extras=True)
+        return {
+            own.name: (hints.get(own.name, Any), ... if own.default is own.empty else own.default)
+            for own in inspect.signature(self.formula).parameters.values()
+            if own.kind is own.KEYWORD_ONLY
+        }
 
     def configure(self, settings: Mapping[str, Any]) -> "Model":
         """The model with these parameters. Raises pydantic's ValidationError for bad ones."""
@@ -86,22 +100,31 @@ _COMMON: dict[str, Any] = {
         None,
     ),
 }
+COMMON_PARAMETERS = tuple(_COMMON)
 
 
-def own_parameters(model: DistanceModel) -> list[inspect.Parameter]:
-    """The parameters that a model has beside those that all models share."""
-    arguments = inspect.signature(model.formula).parameters.values()
-    return [argument for argument in arguments if argument.kind is argument.KEYWORD_ONLY]
+def plain(value: Any) -> Any:
+    """A parameter's value as JSON holds it. Raises ValueError if JSON cannot."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{value} cannot be recorded in summary.json; use a finite number")
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise ValueError(
+        f"a value of type {type(value).__name__} cannot be recorded in summary.json; "
+        "use numbers, text, true or false, or lists, arrays or tables of them"
+    )
 
 
 @cache
 def parameter_schema(model: DistanceModel) -> type[Section]:
     """The schema of a model's settings, from its formula's signature."""
-    hints = get_type_hints(model.formula, include_extras=True)
-    fields = {
-        own.name: (hints.get(own.name, Any), ... if own.default is own.empty else own.default)
-        for own in own_parameters(model)
-    }
+    fields = model.parameter_fields()
     common = dict(_COMMON)
     if not model.empirical:
         common["free_space_floor"] = (_COMMON["free_space_floor"][0], False)
@@ -111,8 +134,8 @@ def parameter_schema(model: DistanceModel) -> type[Section]:
             model.check(**{name: getattr(values, name) for name in fields})
         return values
 
-    validators = {"_check": model_validator(mode="after")(check)}
-    return create_model(  # type: ignore[call-overload]
+    validators: dict[str, Any] = {"_check": model_validator(mode="after")(check)}
+    return create_model(
         "Parameters", __base__=_Parameters, __validators__=validators, **fields, **common
     )
 
@@ -156,7 +179,7 @@ class Model:
     def settings(self) -> dict[str, Any]:
         """The model as a config would give it."""
         common = {key: getattr(self, key) for key in _COMMON}
-        return {"name": self.name, **self.parameters, **common}
+        return {"name": self.name, **plain(self.parameters), **common}
 
     def _not_finite(self, path: RadioPath, loss_db: FloatArray) -> str:
         distance_km = np.broadcast_to(path.distance_km, path.shape)[~np.isfinite(loss_db)].flat[0]
