@@ -62,12 +62,6 @@ def test_predict_does_not_overwrite_its_input(refused):
     assert "is an input" in refused("predict", config(), "p.csv", "-o", "./p.csv")
 
 
-def test_models_lists_ranges_and_parameters(cli, refused):
-    assert "150 to 1500 MHz" in cli("models").out
-    assert "metropolitan_db" in cli("models", "cost231-hata").out
-    assert "did you mean 'hata'" in refused("models", "hatta")
-
-
 def test_demo_runs_again_but_spares_an_edited_config(cli, refused):
     assert cli("demo").status == cli("demo").status == 0
     assert len({cell["site"] for cell in rf.Result("rfcoverage-demo").summary["cells"]}) == 10

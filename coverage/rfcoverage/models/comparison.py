@@ -1,0 +1,155 @@
+"""Several models' loss along one quantity, with the others held."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.errors import some
+from rfcoverage.models.clutter import Clutter
+from rfcoverage.models.declaration import Model
+from rfcoverage.models.path import NEAREST_KM, RadioPath
+from rfcoverage.models.ranges import (
+    DISTANCE,
+    FREQUENCY,
+    QUANTITIES,
+    RX_HEIGHT,
+    TX_HEIGHT,
+    Quantity,
+    figure,
+)
+
+USUAL: Mapping[Quantity, tuple[float, ...]] = {
+    FREQUENCY: (900, 1800, 2600, 3500, 450, 150),
+    TX_HEIGHT: (30, 25, 10),
+    RX_HEIGHT: (1.5, 2, 3),
+    DISTANCE: (1, 2, 5, 0.5, 0.1),
+}
+"""The values to hold a quantity at, in order of preference."""
+
+_USUAL_KM = 0.1, 20.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One model's loss in one clutter class, with its `Extrapolation` flags."""
+
+    label: str
+    clutter: Clutter
+    loss_db: FloatArray
+    flags: Array
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A curve for each model and clutter class, at the same values of one quantity."""
+
+    along: Quantity
+    values: FloatArray
+    held: Mapping[Quantity, float]
+    curves: Sequence[Curve]
+    warnings: Sequence[str]
+    """One for each model and cause."""
+
+    @property
+    def clutters(self) -> list[Clutter]:
+        return list(dict.fromkeys(curve.clutter for curve in self.curves))
+
+    @property
+    def conditions(self) -> str:
+        """All that the curves have in common, in words."""
+        held = [f"{q.words} {figure(self.held[q])} {q.unit}" for q in QUANTITIES if q in self.held]
+        return ", ".join([*held, *self.clutters] if len(self.clutters) == 1 else held)
+
+
+def compare(
+    models: Mapping[str, Model],
+    clutters: Sequence[Clutter],
+    along: Quantity,
+    values: FloatArray,
+    held: Mapping[Quantity, float],
+) -> Comparison:
+    """The curves of these models, which are keyed by their labels."""
+    curves, warnings = [], []
+    left: dict[tuple[str, Quantity], list[str]] = {}
+    for label, model in models.items():
+        if model.warning:
+            warnings.append(f"{model.name}: {model.warning}")
+        for clutter in clutters:
+            path = _path({**held, along: values}, clutter)
+            valid = model.valid(path)
+            curves.append(Curve(label, clutter, model.loss_db(path), valid.flags(path)))
+            for quantity in QUANTITIES:
+                if valid.outside(quantity, path).any():
+                    span = quantity.describe(valid.span(quantity))
+                    left.setdefault((model.name, quantity), []).append(span)
+    warnings += [
+        f"{name} is valid for a {quantity.words} of {some(spans, 2)}; "
+        "the loss outside that is extrapolated"
+        for (name, quantity), spans in left.items()
+    ]
+    return Comparison(along, values, held, curves, list(dict.fromkeys(warnings)))
+
+
+def suitable_values(
+    models: Sequence[Model], clutter: Clutter, given: Mapping[Quantity, float]
+) -> dict[Quantity, float]:
+    """A value for every quantity: that given, or the most usual that suits the most models."""
+    point = {quantity: usual[0] for quantity, usual in USUAL.items()} | dict(given)
+    for quantity, usual in USUAL.items():
+        if quantity not in given:
+            spans = _spans(models, quantity, _path(point, clutter))
+            ends = sorted(end for span in spans for end in span if 0 < end < math.inf)
+            candidates = [*usual, *ends]
+            suited = [sum(low <= value <= high for low, high in spans) for value in candidates]
+            point[quantity] = candidates[suited.index(max(suited))]
+    return point
+
+
+def suitable_distances_km(
+    models: Sequence[Model], clutter: Clutter, point: Mapping[Quantity, float]
+) -> tuple[float, float]:
+    """The nearest and farthest distances that any of the models was published for."""
+    spans = _spans(models, DISTANCE, _path(point, clutter))
+    farthest = max((high for _, high in spans if high < math.inf), default=_USUAL_KM[1])
+    nearest = min((low for low, _ in spans if low > 0), default=min(_USUAL_KM[0], farthest / 10))
+    # A limit that a model computes, such as a breakpoint, is no round number.
+    nearest = max(float(f"{nearest:.3g}"), NEAREST_KM)
+    return nearest, farthest if farthest > nearest else 10 * nearest
+
+
+def _spans(
+    models: Sequence[Model], quantity: Quantity, path: RadioPath
+) -> list[tuple[float, float]]:
+    spans = [model.valid(path).span(quantity) for model in models]
+    return [(float(np.min(low)), float(np.max(high))) for low, high in spans]
+
+
+def _path(point: Mapping[Quantity, float | FloatArray], clutter: Clutter) -> RadioPath:
+    return RadioPath.of(
+        point[DISTANCE], point[FREQUENCY], point[TX_HEIGHT], point[RX_HEIGHT], clutter
+    )
+
+
+def is_logarithmic(low: float, high: float) -> bool:
+    """Whether a span is wide enough to be better shown by ratios than by differences."""
+    return 0 < 10 * low <= high
+
+
+def round_values(low: float, high: float) -> FloatArray:
+    """The two ends, and a few round numbers between them."""
+    if is_logarithmic(low, high):
+        between = _ones_twos_and_fives(low, high)
+    else:
+        least = (high - low) / 10
+        step = next(one for one in _ones_twos_and_fives(least, high) if one >= least)
+        between = [n * step for n in range(math.floor(low / step), math.ceil(high / step))]
+    rounded = [float(f"{value:.12g}") for value in between]
+    return np.array([low, *(value for value in rounded if low < value < high), high], float)
+
+
+def _ones_twos_and_fives(low: float, high: float) -> list[float]:
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
