@@ -9,8 +9,10 @@ import numpy as np
 from harness import median_seconds, network, report, time_command, write_config
 
 import rfcoverage as rf
+from rfcoverage.engine.kernel.records import Ground
+from rfcoverage.engine.kernel.strongest import find_strongest
+from rfcoverage.engine.landcover import cover_of_blocks
 from rfcoverage.engine.scene import Scene
-from rfcoverage.engine.tile import run_kernel
 from rfcoverage.geo import blocks
 from rfcoverage.geo.geodesy import earth_centred
 
@@ -80,18 +82,19 @@ def tuned_numpy(project: rf.Project, rows: int = 16) -> np.ndarray:
     return best
 
 
-def kernel_map(project: rf.Project):
+def kernel_map(project: rf.Project, *, interfering: bool = False):
     """A function that runs the kernel alone, on one core, over the whole grid."""
     scene = Scene.of(project)
-    tiles = [
-        earth_centred(*blocks.node_degrees(project.grid, window))
-        for window in project.grid.window.tiles(512)
-    ]
-    packed = scene.pack(np.arange(len(project.cells)))
+    network = scene.pack(np.arange(len(project.cells)))
+    tiles = []
+    for window in project.grid.window.tiles(512):
+        lon, lat = blocks.node_degrees(project.grid, window)
+        cover = cover_of_blocks(None, project.grid, lon, lat)
+        tiles.append(Ground(earth_centred(lon, lat), cover.clutter, cover.extra_loss_db))
 
     def run() -> None:
-        for nodes in tiles:
-            run_kernel(nodes, *packed)
+        for ground in tiles:
+            find_strongest(network, ground, interfering=interfering, counting=False)
 
     return run
 
@@ -122,6 +125,9 @@ def main() -> None:
     ):
         rate = links(project) / median_seconds(kernel_map(rf.Project(**config)))
         show(what, rate, target=target)
+
+    rate = links(project) / median_seconds(kernel_map(project, interfering=True))
+    show("kernel, one core, a mast for each cell, with sinr", rate)
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

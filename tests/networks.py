@@ -3,6 +3,9 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import rasterio
+
 import rfcoverage as rf
 
 ROOT = Path(__file__).parents[1]
@@ -55,3 +58,13 @@ def contents(folder):
     """Every file below a folder, with its bytes."""
     paths = sorted(path for path in Path(folder).rglob("*") if path.is_file())
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
+def raster(path, values, west=-84.32, north=36.36, step=0.001, crs="EPSG:4326", **profile):
+    """Writes a GeoTIFF that by default lies under the usual site, and returns its path."""
+    values = np.asarray(values)
+    profile |= {"height": values.shape[0], "width": values.shape[1], "dtype": values.dtype}
+    transform = rasterio.Affine(step, 0, west, 0, -step, north)
+    with rasterio.open(path, "w", count=1, crs=crs, transform=transform, **profile) as file:
+        file.write(values, 1)
+    return str(path)

@@ -63,3 +63,17 @@ def clear_of_edges(sites, distances):
     radii = np.array([site["radius_km"] * 1000 for site in sites])
     from_rim = np.abs(distances.T - radii).T
     return (distances > 100).all(axis=0) & (from_rim > 2).all(axis=0)
+
+
+def sample(path, lon, lat):
+    """The values of a raster's pixels at these points; NaN outside it and for no data."""
+    with rasterio.open(path) as file:
+        values = np.pad(
+            file.read(1, masked=True).astype(float).filled(np.nan), 1, constant_values=np.nan
+        )
+        x, y = Transformer.from_crs(4326, file.crs.to_wkt(), always_xy=True).transform(lon, lat)
+        cols = np.floor((x - file.transform.c) / file.transform.a)
+        rows = np.floor((y - file.transform.f) / file.transform.e)
+        return values[
+            rows.clip(-1, file.height).astype(int) + 1, cols.clip(-1, file.width).astype(int) + 1
+        ]

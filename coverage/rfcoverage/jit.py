@@ -89,3 +89,14 @@ def stack_allocator(length: int) -> Callable[[type], Any]:
         return numba.types.CPointer(dtype.dtype)(dtype), generate
 
     return cast("Callable[[type], Any]", intrinsic(allocate))
+
+
+def _reinterpret(_typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(numba.float32))
+
+    return numba.float32(numba.int32), generate
+
+
+float32_from_bits: Callable[[Any], Any] = intrinsic(_reinterpret)
+"""For kernels: the float32 that has an int32's bits."""

@@ -1,6 +1,7 @@
 """Validation of settings with pydantic, reported in a planner's words."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -21,6 +22,7 @@ def _not_boolean(value: Any) -> Any:
 
 
 Number = Annotated[float, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
 
 
 def problem(key: str, message: str) -> PydanticCustomError:
@@ -35,16 +37,21 @@ class Section(BaseModel):
     key_kind: ClassVar[str] = "key"
 
     @classmethod
+    @cache
+    def known_keys(cls) -> frozenset[str]:
+        return frozenset(field.alias or name for name, field in cls.model_fields.items())
+
+    @classmethod
     def describe_unknown(cls, key: str) -> str:
-        return unknown(cls.key_kind, key, cls.model_fields)
+        return unknown(cls.key_kind, key, sorted(cls.known_keys()))
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
-            fields = cls.model_fields
+            known = cls.known_keys()
             for key in data:
-                if key not in fields:
+                if key not in known:
                     raise problem(key, cls.describe_unknown(str(key)))
         return data
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rfcoverage.engine.curves import fit
-from rfcoverage.engine.fastmath import atan2_deg
+from rfcoverage.engine.kernel.fastmath import atan2_deg
 from rfcoverage.jit import numba
 
 EARTH_M = 6_371_008.8

@@ -74,7 +74,7 @@ def test_interrupted_run_leaves_the_earlier_outputs(earlier, stage):
     assert contents("out") == earlier
 
 
-@pytest.mark.parametrize("failing", [0, 3, 12, 20])
+@pytest.mark.parametrize("failing", [0, 3, 12, 24])
 def test_file_that_cannot_be_moved_undoes_the_rest(earlier, monkeypatch, failing):
     replace, calls = Path.replace, iter(range(1000))
 
@@ -97,7 +97,7 @@ rf.run("network.toml", "out", rasters_only=True)
 """
 
 
-@pytest.mark.parametrize("rename", [0, 14])
+@pytest.mark.parametrize("rename", [0, 16])
 def test_killed_run_is_undone_and_does_not_block_the_next(earlier, rename):
     config(LOUDER)
     assert subprocess.run([sys.executable, "-c", KILLED, str(rename)]).returncode == 9

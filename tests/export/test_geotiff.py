@@ -19,7 +19,7 @@ NAME = "A&B <1> {{7*7}} 東京"
 def result(tmp_path_factory):
     sites = [site(id=NAME), site(id="far", lon=-83.9, azimuth_deg=[0, 180])]
     network = project(*sites, name=NAME, grid={"resolution_m": 20})
-    return rf.run(network, tmp_path_factory.mktemp("out"))
+    return rf.run(network, tmp_path_factory.mktemp("out"), layers="all")
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,13 @@ def result(tmp_path_factory):
         ("path_loss", "float32", np.nan, "dB"),
         ("best_server", "int32", 0, "cell"),
         ("extrapolated", "uint8", 255, "flags"),
+        ("sinr", "float32", np.nan, "dB"),
+        ("field_strength", "float32", np.nan, "dBuV/m"),
+        ("server_count", "int32", -1, "cells"),
+        ("probability", "float32", np.nan, "fraction"),
+        ("uplink_margin", "float32", np.nan, "dB"),
+        ("throughput", "float32", np.nan, "Mbit/s"),
+        ("clutter", "uint8", 0, "class"),
     ],
 )
 def test_layer_is_a_valid_cog_that_describes_itself(result, layer, dtype, nodata, unit):

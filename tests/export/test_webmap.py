@@ -68,7 +68,7 @@ def test_names_show_as_typed_and_the_site_is_amid_its_coverage(open_page):
 
 def test_run_that_covers_nothing_still_has_a_map_and_says_so(open_page):
     result = rf.run(project(site(eirp_dbm=-90), map=NO_BASEMAP), "out")
-    assert "nowhere does the level reach" in result.summary["warnings"][-1]
+    assert "nowhere does the level reach" in str(result.summary["warnings"])
     assert "0 km" in open_page("out/map.html").inner_text(".rf-panel")
 
 

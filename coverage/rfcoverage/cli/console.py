@@ -36,11 +36,16 @@ def project_rows(project: dict[str, Any]) -> list[tuple[str, str]]:
     radii = some((f"{km:g}" for km in sorted({cell["radius_km"] for cell in cells})), 4)
     models = ", ".join(f"{name} ({count(n, 'cell')})" for name, n in project["models"].items())
     size = f"{grid['width']:,} x {grid['height']:,} pixels of {grid['resolution_m']:g} m"
-    return [
+    rows = [
         ("cells", f"{len(cells):,} on {count(len(sites), 'site')}, radius {radii} km"),
         ("model", f"{models}; flat ground"),
         ("grid", f"{size}, {_crs_name(grid['crs'])}"),
     ]
+    if clutter := project["clutter"]:
+        rows.append(("clutter", f"{some(clutter['landcover'])}, scheme {clutter['scheme']}"))
+    if any(cell["resource_blocks"] for cell in cells):
+        rows.append(("levels", "per resource element (RSRP) for cells with resource_blocks"))
+    return rows
 
 
 def _crs_name(crs: str) -> str:

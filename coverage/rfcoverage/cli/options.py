@@ -14,6 +14,10 @@ ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The TOML con
 OutputFolder = Annotated[
     Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the outputs.")
 ]
+Layers = Annotated[
+    str | None,
+    typer.Option(metavar="A,B", help="The layers to give; 'default' and 'all' stand for several."),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(

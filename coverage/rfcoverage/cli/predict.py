@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rfcoverage.cli.options import ConfigPath, Settings, load_project
+from rfcoverage.cli.options import ConfigPath, Layers, Settings, load_project
 from rfcoverage.errors import InputError, count
 
 
@@ -21,6 +21,7 @@ def predict(
         typer.Option("--out", "-o", metavar="FILE.csv", help="By default, standard output."),
     ] = None,
     settings: Settings = None,
+    layers: Layers = None,
 ) -> None:
     """Compute exact levels at points."""
     project = load_project(config, settings)
@@ -29,13 +30,11 @@ def predict(
     from rfcoverage.engine import points as engine
     from rfcoverage.export.table import save_csv, write_csv
 
-    frame = engine.predict(project, points)
+    frame = engine.predict(project, points, layers=layers)
     values = frame.astype(object).where(frame.notna(), None)
     rows = chain([frame.columns], values.itertuples(index=False, name=None))
     if out is None:
         write_csv(sys.stdout, rows)
         return
     save_csv(out, rows)
-    threshold_dbm = project.receiver.threshold_dbm
-    covered = (frame["rx_power_dbm"] >= threshold_dbm).sum()
-    print(f"{out}: {count(len(frame), 'point')}, {covered:,} at {threshold_dbm:g} dBm or more")
+    print(f"{out}: {count(len(frame), 'point')}")

@@ -6,19 +6,18 @@ from typing import Annotated, Any
 import typer
 
 from rfcoverage.cli.console import progress_report, project_rows, show_table
-from rfcoverage.cli.options import ConfigPath, OutputFolder, Settings, load_project
+from rfcoverage.cli.options import ConfigPath, Layers, OutputFolder, Settings, load_project
+from rfcoverage.errors import count
 
 
 def run(
     config: ConfigPath,
     out: OutputFolder = Path("rfcoverage-out"),
     settings: Settings = None,
-    layers: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B", help="The layers to write; 'default' and 'all' stand for several."
-        ),
-    ] = None,
+    layers: Layers = None,
+    per_cell: Annotated[
+        bool, typer.Option("--per-cell", help="Also write each cell's own level, in DIR/cells.")
+    ] = False,
     rasters_only: Annotated[
         bool, typer.Option("--rasters-only", help="Leave out the web map.")
     ] = False,
@@ -35,12 +34,15 @@ def run(
             project,
             out,
             layers=layers,
+            per_cell=per_cell,
             rasters_only=rasters_only,
             workers=workers,
             progress=progress,
         )
     summary = result.summary
-    files = [name for name in summary["files"] if not name.endswith(".qml")]
+    files = [name for name in summary["files"] if not name.endswith(".qml") and "/" not in name]
+    if per_cell:
+        files.append(f"{count(len(summary['cell_rasters']), 'raster')} in cells/")
     rows = [
         *project_rows(summary),
         ("covered", _covered(summary)),

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,37 +15,66 @@ if TYPE_CHECKING:
     from rfcoverage.engine.reception import Reception
 
 
+# Far finer than any model is right, and a GeoTIFF of a quarter the size.
+LEVEL_STEP_DB = 1 / 64
+
+
 @dataclass(frozen=True)
 class Layer:
-    """One output raster."""
+    """One output raster, which is also a column of `predict`."""
 
     name: str
     title: str
     unit: str
+    column: str
     compute: Callable[["Reception"], Array]
-    """The values for a tile. Those at pixels that no cell reaches are discarded."""
+    """Its values where no cell reaches are discarded."""
     dtype: str = "float32"
     nodata: float = math.nan
+    step: float = LEVEL_STEP_DB
+    """What a float layer is rounded to: a power of two."""
     default: bool = False
+    interfering: bool = False
+    counting: bool = False
 
     def values(self, reception: "Reception") -> Array:
-        nodata = np.dtype(self.dtype).type(self.nodata)
+        """The layer's pixels."""
         values = self.compute(reception).astype(self.dtype, copy=False)
-        return np.where(reception.reached, values, nodata)
+        if self.dtype == "float32":
+            values = np.rint(values / self.step) * self.step
+        return np.where(reception.reached, values, np.dtype(self.dtype).type(self.nodata))
 
 
-def rounded(decibels: Array) -> Array:
-    """To 1/64 dB: far finer than any model is right, and a GeoTIFF of a quarter the size."""
-    return np.rint(decibels * 64) / 64
+def _level(name: str, title: str, unit: str, column: str, **more: Any) -> Layer:
+    return Layer(name, title, unit, column, attrgetter(column), **more)
+
+
+def _whole(
+    name: str, title: str, unit: str, compute: Any, dtype: str, nodata: int, **more: Any
+) -> Layer:
+    return Layer(name, title, unit, name, compute, dtype, nodata, **more)
 
 
 LAYERS = {
     layer.name: layer
     for layer in (
-        Layer("rx_power", "Received level", "dBm", lambda r: r.rx_power_dbm, default=True),
-        Layer("path_loss", "Path loss", "dB", lambda r: rounded(r.path_loss_db), default=True),
-        Layer("best_server", "Best server", "cell", lambda r: r.cell + 1, "int32", 0, True),
-        Layer("extrapolated", "Extrapolated", "flags", lambda r: r.flags, "uint8", 255, True),
+        _level("rx_power", "Received level", "dBm", "rx_power_dbm", default=True),
+        _level("path_loss", "Path loss", "dB", "path_loss_db", default=True),
+        _whole(
+            "best_server", "Best server", "cell", lambda r: r.cell + 1, "int32", 0, default=True
+        ),
+        _level("sinr", "SINR", "dB", "sinr_db", default=True, interfering=True),
+        _whole(
+            "extrapolated", "Extrapolated", "flags", lambda r: r.flags, "uint8", 255, default=True
+        ),
+        _level("field_strength", "Field strength", "dBuV/m", "field_strength_dbuv_m"),
+        _whole("server_count", "Servers", "cells", lambda r: r.servers, "int32", -1, counting=True),
+        _level("probability", "Coverage probability", "fraction", "probability", step=2**-12),
+        _level("uplink_margin", "Uplink margin", "dB", "uplink_margin_db"),
+        _level(
+            "throughput", "Throughput", "Mbit/s", "throughput_mbps", step=2**-12, interfering=True
+        ),
+        _whole("clutter", "Clutter class", "class", lambda r: r.clutter + 1, "uint8", 0),
     )
 }
 

@@ -1,18 +1,79 @@
-"""What a receiver gets from its strongest cell, at each pixel of a tile or each of some points."""
+"""What a receiver gets from its strongest cell, at each pixel of a tile or each of some points.
 
+The map and `predict` each find the fields in their own way, and share all that follows from them.
+"""
+
+import math
 from dataclasses import dataclass
+from functools import cache, cached_property
 
-from rfcoverage.arrays import Array
+import numpy as np
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.engine.budget import Budget
+from rfcoverage.project.project import Project
 
 
 @dataclass(frozen=True)
 class Reception:
     """Arrays of one shape. Where `reached` is false their values mean nothing."""
 
+    project: Project
+    budget: Budget
     reached: Array
     cell: Array
     """The strongest cell's index in the project."""
-    rx_power_dbm: Array
-    path_loss_db: Array
+    clutter: Array
+    """The index of the class that its model took."""
+    median_dbm: FloatArray
+    path_loss_db: FloatArray
+    sigma_db: FloatArray
     flags: Array
     """The bits of `Extrapolation`."""
+    interference_mw: FloatArray
+    """Found only if a layer is `interfering`."""
+    servers: Array
+    """Found only if a layer is `counting`."""
+
+    @cached_property
+    def rx_power_dbm(self) -> FloatArray:
+        """The level that the receiver's share of locations get or exceed."""
+        return self.median_dbm - self.budget.margin_sigmas * self.sigma_db
+
+    @cached_property
+    def sinr_db(self) -> FloatArray:
+        unwanted_mw = np.maximum(self.interference_mw, 0) + self._of_cell(self.budget.noise_mw)
+        return self.median_dbm + self._of_cell(self.budget.channel_db) - 10 * np.log10(unwanted_mw)
+
+    @property
+    def field_strength_dbuv_m(self) -> FloatArray:
+        return self.rx_power_dbm + self._of_cell(self.budget.field_strength_db)
+
+    @property
+    def uplink_margin_db(self) -> FloatArray:
+        return self.rx_power_dbm + self._of_cell(self.budget.uplink_db)
+
+    @property
+    def probability(self) -> FloatArray:
+        """That log-normal shadowing leaves the level at the threshold or above."""
+        above_db = self.median_dbm - self.project.receiver.threshold_dbm
+        return np.interp(above_db / np.maximum(self.sigma_db, 1e-9), *_normal_table())
+
+    @property
+    def throughput_mbps(self) -> FloatArray:
+        """The attenuated and truncated Shannon bound of 3GPP TR 36.942, annex A."""
+        link = self.project.throughput
+        shannon = np.log2(1 + 10 ** (np.clip(self.sinr_db, -100, 200) / 10))
+        bps_per_hz = np.minimum(link.shannon_pct / 100 * shannon, link.most_bps_per_hz)
+        bandwidth_mhz = self._of_cell(np.diff(self.budget.band_mhz).ravel())
+        return np.where(self.sinr_db >= link.least_sinr_db, bps_per_hz * bandwidth_mhz, 0)
+
+    def _of_cell(self, values: FloatArray) -> FloatArray:
+        return values.astype(self.median_dbm.dtype).take(self.cell)
+
+
+@cache
+def _normal_table() -> tuple[FloatArray, FloatArray]:
+    """The normal distribution's cumulative function, finely enough to interpolate to 1e-6."""
+    sigmas = np.linspace(-8.5, 8.5, 4001)
+    return sigmas, np.array([(1 + math.erf(z / math.sqrt(2))) / 2 for z in sigmas])

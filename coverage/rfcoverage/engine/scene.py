@@ -1,6 +1,7 @@
 """A project in the form that the kernel reads."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine import curves
-from rfcoverage.engine.kernel import CELL, GROUP
+from rfcoverage.engine.budget import Budget
+from rfcoverage.engine.kernel.records import CELL, CLASSES, GROUP_CLASS, Network
+from rfcoverage.engine.layers import LEVEL_STEP_DB
 from rfcoverage.geo.geodesy import chord_m, earth_centred, east_and_north
-from rfcoverage.models.clutter import Clutter
+from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS, Clutter
 from rfcoverage.models.declaration import Model
 from rfcoverage.models.path import RadioPath
 from rfcoverage.models.ranges import Extrapolation
@@ -21,7 +24,7 @@ from rfcoverage.project.project import Project
 LOSS_TOLERANCE_DB = 0.02
 # At its steepest, 30 dB down, a pattern changes by 38 dB a beamwidth: this keeps within 0.02 dB.
 _ELEVATION_TOLERANCE_BEAMWIDTHS = 0.0005
-_CURVES_KEPT = 20_000
+_CURVES_KEPT = 30_000
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,10 @@ class Scene:
     """All that a tile is computed from. It is picklable, and no tile changes it."""
 
     project: Project
+    budget: Budget
     cells: Array
-    """A `kernel.CELL` for each of the project's cells."""
+    """A `CELL` for each of the project's cells."""
+    bands: FloatArray
     leaders: tuple[Cell, ...]
     """For each group, its cell with the narrowest vertical beam, which needs the finest angles."""
 
@@ -44,9 +49,11 @@ class Scene:
             elif cell.antenna.weights[1] > leaders[-1].antenna.weights[1]:
                 leaders[-1] = cell
             groups.append(len(leaders) - 1)
-        cells = _kernel_cells(project)
+        budget = Budget.of(project)
+        cells = _kernel_cells(project, budget)
         cells["group"] = groups
-        return cls(project, cells, tuple(leaders))
+        bands, cells["band"] = np.unique(budget.band_mhz, axis=0, return_inverse=True)
+        return cls(project, budget, cells, bands, tuple(leaders))
 
     def reaching(self, nodes: FloatArray) -> Array:
         """The indices of the cells that may reach the tile with these earth-centred nodes."""
@@ -55,23 +62,30 @@ class Scene:
         away_m = np.linalg.norm(self.cells["position"] - middle, axis=-1)
         return np.flatnonzero(away_m <= (spread_m + self.cells["reach_m"]) * 1.0001)
 
-    def pack(self, indices: Array) -> tuple[Array, Array, Array]:
-        """The kernel's cells, groups and pieces for these cells alone."""
+    def pack(self, indices: Array, classes: Iterable[int] = (SITE_CLASS,)) -> Network:
+        """What the kernel needs of these cells, for a tile with these classes of land cover."""
         cells = self.cells[indices]
-        present, cells["group"] = np.unique(cells["group"], return_inverse=True)
-        rx_height_m = self.project.receiver.height_m
+        groups, cells["group"] = np.unique(cells["group"], return_inverse=True)
+        bands, cells["band"] = np.unique(cells["band"], return_inverse=True)
+        receiver = self.project.receiver
         shelf = _Shelf()
-        groups = []
-        for group in present:
+        table = np.zeros((len(groups), CLASSES), GROUP_CLASS)
+        for row, group in zip(table, groups, strict=True):
             cell = self.leaders[group]
             radius_m = cell.radius_km * 1000
-            loss, *validity = _loss_curve(
-                cell.model, cell.frequency_mhz, cell.height_m, rx_height_m, cell.clutter, radius_m
-            )
-            beamwidth_deg = cell.antenna.vertical_beamwidth_deg
-            elevation = _elevation_curve(cell.height_m - rx_height_m, radius_m, beamwidth_deg)
-            groups.append((shelf.place(loss), shelf.place(elevation), *validity))
-        return cells, np.array(groups, GROUP), np.frombuffer(b"".join(shelf.curves), curves.PIECE)
+            link = cell.model, cell.frequency_mhz, cell.height_m, receiver.height_m
+            for place in classes:
+                clutter = cell.clutter if place == SITE_CLASS else CLUTTER_CLASSES[place]
+                loss, *facts = _loss_curve(*link, clutter, radius_m)
+                row[place] = shelf.place(loss), 0, 0, *facts, CLUTTER_CLASSES.index(clutter)
+            drop_m = cell.height_m - receiver.height_m
+            elevation = _elevation_curve(drop_m, radius_m, cell.antenna.vertical_beamwidth_deg)
+            row[SITE_CLASS]["elevation"] = shelf.place(elevation)
+        # What rounds to the threshold counts, as it does in the rx_power layer.
+        least_dbm = receiver.threshold_dbm - LEVEL_STEP_DB / 2
+        table["needed_dbm"] = least_dbm + self.budget.margin_sigmas * table["sigma_db"]
+        pieces = np.frombuffer(b"".join(shelf.curves), curves.PIECE)
+        return Network(cells, table, pieces, self.bands[bands])
 
 
 class _Shelf:
@@ -79,12 +93,12 @@ class _Shelf:
 
     def __init__(self) -> None:
         self.curves: list[Any] = []
-        self._places: dict[int, tuple[int]] = {}
+        self._places: dict[int, int] = {}
         self._length = 0
 
-    def place(self, curve: Array) -> tuple[int]:
+    def place(self, curve: Array) -> int:
         if id(curve) not in self._places:
-            self._places[id(curve)] = (self._length,)
+            self._places[id(curve)] = self._length
             self._length += len(curve)
             self.curves.append(curve)
         return self._places[id(curve)]
@@ -97,7 +111,7 @@ def _group_key(cell: Cell) -> tuple[Any, ...]:
     )
 
 
-def _kernel_cells(project: Project) -> Array:
+def _kernel_cells(project: Project, budget: Budget) -> Array:
     cells, receiver = project.cells, project.receiver
     antennas = [cell.antenna for cell in cells]
     lon, lat = np.array([(cell.lon, cell.lat) for cell in cells]).T
@@ -108,7 +122,8 @@ def _kernel_cells(project: Project) -> Array:
     packed["east"], packed["north"] = east_and_north(lon, lat)
     packed["reach_m"] = chord_m([cell.radius_km * 1000 for cell in cells])
     packed["drop_m"] = [cell.height_m - receiver.height_m for cell in cells]
-    packed["level_dbm"] = [cell.eirp_dbm + receiver.gain_dbi for cell in cells]
+    packed["level_dbm"] = budget.peak_dbm
+    packed["interference_scale"] = budget.interference_scale
     packed["azimuth_deg"] = (azimuth_deg + 180) % 360 - 180
     packed["cos_azimuth"] = np.cos(np.radians(azimuth_deg))
     packed["sin_azimuth"] = np.sin(np.radians(azimuth_deg))
@@ -127,8 +142,8 @@ def _loss_curve(
     rx_height_m: float,
     clutter: Clutter,
     radius_m: float,
-) -> tuple[Array, int, float, float]:
-    """The loss's pieces, the flags that hold at any distance, and the valid squared chords."""
+) -> tuple[Array, float, float, float, int]:
+    """The loss's pieces and sigma, the valid squared chords, and the flags for any distance."""
 
     def path(distance_m: Any) -> RadioPath:
         return RadioPath.of(distance_m / 1000, frequency_mhz, tx_height_m, rx_height_m, clutter)
@@ -140,7 +155,7 @@ def _loss_curve(
         float(chord_m(km * 1000)) ** 2 if km * 1000 < radius_m else math.inf
         for km in valid.distance_km
     )
-    return pieces, flags, nearest, farthest
+    return pieces, model.shadowing_db(path(radius_m)), nearest, farthest, flags
 
 
 @lru_cache(_CURVES_KEPT)

@@ -1,4 +1,4 @@
-"""Areas in true square kilometres, summed over tiles."""
+"""Areas in true square kilometres, by level, cell and clutter class."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,35 +6,137 @@ from typing import Any
 import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.engine.layers import LAYERS
 from rfcoverage.engine.reception import Reception
 from rfcoverage.geo.blocks import SIDE
-from rfcoverage.project.schema import Receiver
+from rfcoverage.jit import kernel
+from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS
+from rfcoverage.project.project import Project
 
 
 @dataclass(frozen=True)
-class Areas:
-    """How much ground is mapped, within a cell's radius, covered, and covered by extrapolation."""
+class TileAreas:
+    """One tile's part. In the tables, column n is the ground that reaches just n of the levels."""
 
-    mapped: float = 0.0
-    reached: float = 0.0
-    covered: float = 0.0
-    extrapolated: float = 0.0
-
-    def __add__(self, other: "Areas") -> "Areas":
-        return Areas(*(value + getattr(other, key) for key, value in vars(self).items()))
-
-    def describe(self) -> dict[str, Any]:
-        """The figures as summary.json gives them."""
-        return {f"{key}_area_km2": round(value, 6) for key, value in vars(self).items()}
+    mapped: float
+    extrapolated: float
+    without_landcover: float
+    cells: Array
+    by_cell: FloatArray
+    """A row for each of `cells`."""
+    by_class: FloatArray
 
 
 def measure(
-    reception: Reception | None, inside: Array, pixel_km2: FloatArray, receiver: Receiver
-) -> Areas:
-    """The areas within one tile, whose blocks have pixels of these sizes."""
-    weights = pixel_km2.repeat(SIDE, 0).repeat(SIDE, 1)[: inside.shape[0], : inside.shape[1]]
-    masks = [inside]
-    if reception is not None:
-        covered = reception.reached & (reception.rx_power_dbm >= receiver.threshold_dbm)
-        masks += [reception.reached, covered, covered & (reception.flags != 0)]
-    return Areas(*(float(np.sum(weights, where=mask)) for mask in masks))
+    reception: Reception | None, inside: Array, pixel_km2: FloatArray, covered_by: Array
+) -> TileAreas:
+    """The areas in a tile, whose blocks have pixels of these sizes and this land cover."""
+    edges = [np.arange(0, side, SIDE) for side in inside.shape]
+    counts = np.add.reduceat(np.add.reduceat(inside, edges[0], dtype="u2"), edges[1], axis=1)
+    mapped = float((counts * pixel_km2).sum())
+    if reception is None:
+        return TileAreas(mapped, 0, 0, np.empty(0, int), np.zeros((0, 1)), np.zeros((1, 1)))
+    project = reception.project
+    levels = np.array(project.levels_dbm, np.float32)
+    by_cell = np.zeros((len(project.cells), len(levels) + 1))
+    by_class = np.zeros((len(CLUTTER_CLASSES), len(levels) + 1))
+    extrapolated, without_landcover = _tally(
+        (reception.reached, reception.cell, reception.clutter, reception.flags, covered_by),
+        LAYERS["rx_power"].values(reception),
+        pixel_km2,
+        levels,
+        np.float32(project.receiver.threshold_dbm),
+        by_cell,
+        by_class,
+    )
+    cells = np.flatnonzero(by_cell.any(axis=1))
+    return TileAreas(mapped, extrapolated, without_landcover, cells, by_cell[cells], by_class)
+
+
+@kernel
+def _tally(
+    pixels: Any,
+    level_dbm: FloatArray,
+    pixel_km2: FloatArray,
+    levels_dbm: FloatArray,
+    threshold_dbm: np.float32,
+    by_cell: FloatArray,
+    by_class: FloatArray,
+) -> tuple[float, float]:
+    reached, cell, clutter, flags, covered_by = pixels
+    extrapolated = without_landcover = 0.0
+    for row in range(reached.shape[0]):
+        for col in range(reached.shape[1]):
+            if reached[row, col]:
+                level, area = level_dbm[row, col], pixel_km2[row // SIDE, col // SIDE]
+                column = 0
+                while column < len(levels_dbm) and level >= levels_dbm[column]:
+                    column += 1
+                by_cell[cell[row, col], column] += area
+                by_class[clutter[row, col], column] += area
+                if flags[row, col] and level >= threshold_dbm:
+                    extrapolated += area
+                if covered_by[row, col] == SITE_CLASS:
+                    without_landcover += area
+    return extrapolated, without_landcover
+
+
+class Areas:
+    """The sum over a map's tiles."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        columns = len(project.levels_dbm) + 1
+        self._by_cell = np.zeros((len(project.cells), columns))
+        self._by_class = np.zeros((len(CLUTTER_CLASSES), columns))
+        self._mapped = self._extrapolated = self._without_landcover = 0.0
+
+    def add(self, tile: TileAreas) -> None:
+        self._mapped += tile.mapped
+        self._extrapolated += tile.extrapolated
+        self._without_landcover += tile.without_landcover
+        self._by_cell[tile.cells] += tile.by_cell
+        self._by_class += tile.by_class
+
+    def describe(self) -> dict[str, Any]:
+        """The figures as summary.json gives them."""
+        cells = zip(self._project.cells, self._by_cell, strict=True)
+        classes = zip(CLUTTER_CLASSES, self._by_class, strict=True)
+        whole = self._figures(self._by_class.sum(axis=0))
+        return {
+            "mapped_area_km2": round(self._mapped, 6),
+            "reached_area_km2": whole["reached_area_km2"],
+            "covered_area_km2": whole["covered_area_km2"],
+            "extrapolated_area_km2": round(self._extrapolated, 6),
+            "statistics": {
+                "levels_dbm": list(self._project.levels_dbm),
+                "level_areas_km2": whole["level_areas_km2"],
+                "by_cell": {cell.id: self._figures(row) for cell, row in cells},
+                "by_clutter": {name: self._figures(row) for name, row in classes if row.any()},
+            },
+        }
+
+    def warnings(self) -> list[str]:
+        project, figures = self._project, self._figures(self._by_class.sum(axis=0))
+        if not figures["reached_area_km2"]:
+            return ["no pixel's centre is within a cell's radius; set a finer resolution_m"]
+        found = []
+        if not figures["covered_area_km2"]:
+            threshold_dbm = project.receiver.threshold_dbm
+            found.append(f"nowhere does the level reach the threshold of {threshold_dbm:g} dBm")
+        if project.landcover and self._without_landcover:
+            percent = 100 * self._without_landcover / figures["reached_area_km2"]
+            found.append(
+                f"the land cover says nothing about {percent:.3g}% of the ground that cells "
+                "reach; the site's class holds there"
+            )
+        return found
+
+    def _figures(self, row: FloatArray) -> dict[str, Any]:
+        reached, *at_least = np.cumsum(row[::-1])[::-1].round(6).tolist()
+        threshold = self._project.levels_dbm.index(self._project.receiver.threshold_dbm)
+        return {
+            "reached_area_km2": reached,
+            "covered_area_km2": at_least[threshold],
+            "level_areas_km2": at_least,
+        }

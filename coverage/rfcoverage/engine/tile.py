@@ -1,18 +1,20 @@
 """One tile of a map, as a pure function of the scene."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rfcoverage.arrays import Array, FloatArray
-from rfcoverage.engine.kernel import strongest
-from rfcoverage.engine.layers import LAYERS, rounded
+from rfcoverage.arrays import Array
+from rfcoverage.engine.kernel.records import CLASSES, Ground
+from rfcoverage.engine.kernel.strongest import find_strongest
+from rfcoverage.engine.landcover import cover_of_blocks
+from rfcoverage.engine.layers import LAYERS, Layer
 from rfcoverage.engine.reception import Reception
 from rfcoverage.engine.scene import Scene
-from rfcoverage.engine.statistics import Areas, measure
+from rfcoverage.engine.statistics import TileAreas, measure
 from rfcoverage.geo import blocks
 from rfcoverage.geo.geodesy import earth_centred
 from rfcoverage.geo.grid import Grid, Window
@@ -29,46 +31,66 @@ class Tile:
     window: Window
     layers: dict[str, Array]
     """Empty if no cell reaches the tile."""
-    areas: Areas
+    areas: TileAreas
+    unknown_codes: frozenset[float] = frozenset()
 
 
-def compute_tile(scene: Scene, window: Window, layers: Sequence[str]) -> Tile:
-    """The named layers in a window that starts on a block's corner."""
-    project = scene.project
-    nodes = earth_centred(*blocks.node_degrees(project.grid, window))
+def compute_tile(
+    scene: Scene, window: Window, layers: Iterable[str], only: int | None = None
+) -> Tile:
+    """The named layers in a window that starts on a block's corner; of `only` one cell if given."""
+    project, chosen = scene.project, [LAYERS[name] for name in layers]
+    lon, lat = blocks.node_degrees(project.grid, window)
+    nodes = earth_centred(lon, lat)
+    pixel_km2 = blocks.pixel_area_km2(nodes)
     inside = _inside(project.area, project.grid, window)
-    indices = scene.reaching(nodes)
-    reception = _receive(scene, indices, nodes, inside) if len(indices) and inside.any() else None
-    values = {}
-    if reception is not None and reception.reached.any():
-        values = {name: LAYERS[name].values(reception) for name in layers}
-    areas = measure(reception, inside, blocks.pixel_area_km2(nodes), project.receiver)
-    return Tile(window, values, areas)
+    indices = scene.reaching(nodes) if only is None else np.array([only])
+    if not len(indices) or not inside.any():
+        return Tile(window, {}, measure(None, inside, pixel_km2, inside))
+    cover = cover_of_blocks(project.landcover, project.grid, lon, lat)
+    ground = Ground(nodes, cover.clutter, cover.extra_loss_db)
+    reception = _receive(scene, indices, ground, inside, chosen)
+    values = {layer.name: layer.values(reception) for layer in chosen if reception.reached.any()}
+    areas = measure(reception, inside, pixel_km2, cover.clutter)
+    return Tile(window, values, areas, cover.unknown_codes)
 
 
-def run_kernel(nodes: FloatArray, cells: Array, groups: Array, pieces: Array) -> list[Array]:
-    """The kernel's outputs for whole blocks."""
-    shape = nodes.shape[0] // 2 * blocks.SIDE, nodes.shape[1] // 2 * blocks.SIDE
-    outputs = [np.empty(shape, dtype) for dtype in ("f4", "f4", "i4", "f4")]
-    strongest(nodes, cells, groups, pieces, *outputs)
-    return outputs
-
-
-def _receive(scene: Scene, indices: Array, nodes: FloatArray, inside: Array) -> Reception:
-    cells, groups, pieces = scene.pack(indices)
-    height, width = inside.shape
-    outputs = run_kernel(nodes, cells, groups, pieces)
-    level_dbm, loss_db, server, squared_m2 = (output[:height, :width] for output in outputs)
-    validity = groups[cells["group"]]
-    out_of_range = (squared_m2 < validity["valid_from"].take(server)) | (
-        squared_m2 > validity["valid_to"].take(server)
+def _receive(
+    scene: Scene, indices: Array, ground: Ground, inside: Array, layers: list[Layer]
+) -> Reception:
+    classes = [place for place in range(CLASSES) if (ground.clutter == place).any()]
+    network = scene.pack(indices, classes)
+    found = find_strongest(
+        network,
+        ground,
+        interfering=any(layer.interfering for layer in layers),
+        counting=any(layer.counting for layer in layers),
     )
+    within = np.s_[: inside.shape[0], : inside.shape[1]]
+    server, level_dbm, loss_db, squared_m2, interference_mw, servers = (a[within] for a in found)
+    if ground.extra_loss_db.any():
+        extra_db = ground.extra_loss_db[within]
+        level_dbm, loss_db = level_dbm - extra_db, loss_db + extra_db
+        if interference_mw.size:
+            interference_mw = interference_mw * 10 ** (-extra_db / 10)
+    rows = network.cells["group"].astype(np.intp).take(server) * CLASSES + ground.clutter[within]
+
+    def fact(name: str) -> Array:
+        return network.groups[name].ravel().take(rows)
+
+    out_of_range = (squared_m2 < fact("valid_from")) | (squared_m2 > fact("valid_to"))
     return Reception(
+        scene.project,
+        scene.budget,
         reached=inside & (server >= 0),
-        cell=indices.astype("i4").take(server),
-        rx_power_dbm=rounded(level_dbm),
+        cell=indices.take(server),
+        clutter=fact("clutter"),
+        median_dbm=level_dbm,
         path_loss_db=loss_db,
-        flags=validity["flags"].take(server) | out_of_range * np.uint8(Extrapolation.DISTANCE),
+        sigma_db=fact("sigma_db"),
+        flags=fact("flags") | out_of_range * np.uint8(Extrapolation.DISTANCE),
+        interference_mw=interference_mw,
+        servers=servers,
     )
 
 

@@ -49,6 +49,11 @@ def run_tags(project: dict[str, Any]) -> dict[str, str]:
     for key in ("frequency_mhz", "radius_km"):
         low, high = min(cell[key] for cell in cells), max(cell[key] for cell in cells)
         tags[key] = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+    if project["credits"]:
+        tags["TIFFTAG_COPYRIGHT"] = "; ".join(project["credits"])
+    if project["clutter"]:
+        tags["landcover"] = ", ".join(project["clutter"]["landcover"])
+        tags["landcover_scheme"] = project["clutter"]["scheme"]
     receiver = project["receiver"].items()
     return tags | {f"receiver_{key}": str(value) for key, value in receiver if value is not None}
 

@@ -7,8 +7,8 @@ from rfcoverage.export.styles import Entry, Style
 
 _DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>"
 _OPACITY = "0.75"
-# A class of QGIS includes its upper end, and ours its lower. Values are multiples of 1/64 or finer.
-_JUST_BELOW = 2.0**-12
+# A class of QGIS includes its upper end, and ours its lower. This is under any layer's step.
+_JUST_BELOW = 2.0**-13
 
 
 def write_qml(path: Path, style: Style) -> None:

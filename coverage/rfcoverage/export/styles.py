@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rfcoverage.arrays import Array
+from rfcoverage.engine.budget import USUAL_BANDWIDTH_MHZ
+from rfcoverage.engine.layers import LAYERS
+from rfcoverage.models.clutter import CLUTTER_CLASSES
 from rfcoverage.models.ranges import QUANTITIES
 
 # Stops along viridis, which keeps its order in grey and for colour-blind readers.
@@ -16,6 +19,15 @@ _VIRIDIS = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 _FLAG_COLOURS = {1: "#e69f00", 2: "#0072b2", 4: "#009e73", 8: "#56b4e9"}
 _SEVERAL_FLAGS_COLOUR = "#cc79a7"
 _CELL_COLOURS = 89
+_CLUTTER_COLOURS = {
+    "water": "#56b4e9",
+    "open": "#f0e442",
+    "quasi_open": "#b5cf6b",
+    "forest": "#007a59",
+    "suburban": "#e69f00",
+    "urban": "#d55e00",
+    "dense_urban": "#5e1a3c",
+}
 
 
 class Entry(NamedTuple):
@@ -37,18 +49,42 @@ class Style:
 
     def classify(self, values: Array) -> Array:
         """The index of each value's entry, or -1 if it has none."""
-        starts = np.array([entry.value for entry in self.entries], values.dtype)
+        starts = np.array([entry.value for entry in self.entries], "f4" if self.is_scale else "i4")
         index = np.searchsorted(starts, values, side="right") - 1
         return np.where(~np.isnan(values) if self.is_scale else starts[index] == values, index, -1)
 
 
 def style_of(layer: str, summary: dict[str, Any]) -> Style:
     """The style of a layer in the run that the summary describes."""
-    unit = summary["layers"][layer]["unit"]
+    unit = LAYERS[layer].unit
     match layer:
         case "rx_power":
-            breaks = summary["threshold_dbm"] + np.arange(0, 60, 10)
+            levels = summary["statistics"]["levels_dbm"]
+            breaks = [level for level in levels if level >= summary["threshold_dbm"]]
+            return _scale(breaks, unit, [None, *_ramp(len(breaks))])
+        case "sinr":
+            return _scale([-5, 0, 5, 10, 15, 20], unit, _ramp(7))
+        case "field_strength":
+            return _scale([30, 40, 50, 60, 70, 80], "dB\N{MICRO SIGN}V/m", _ramp(7))
+        case "uplink_margin":
+            return _scale([0, 5, 10, 20, 30], unit, [None, *_ramp(5)])
+        case "probability":
+            return _scale([0.5, 0.7, 0.9, 0.95, 0.99], "", [None, *_ramp(5)])
+        case "throughput":
+            widest_mhz = max(
+                cell["occupied_mhz"] or USUAL_BANDWIDTH_MHZ for cell in summary["cells"]
+            )
+            most = widest_mhz * summary["throughput"]["most_bps_per_hz"]
+            breaks = [float(f"{most * share:.2g}") for share in (0.02, 0.1, 0.25, 0.5, 0.75, 0.9)]
             return _scale(breaks, unit, [None, *_ramp(6)])
+        case "server_count":
+            labels = ["none", "1 cell", "2 cells", "3 cells", "4 cells", "5 cells or more"]
+            return Style(
+                list(map(Entry, [-math.inf, 1, 2, 3, 4, 5], [None, *_ramp(5)], labels)), True
+            )
+        case "clutter":
+            classes = enumerate(CLUTTER_CLASSES, start=1)
+            return Style([Entry(n, _CLUTTER_COLOURS[name], name) for n, name in classes], False)
         case "path_loss":
             return _scale(np.arange(100, 170, 10), unit, _ramp(8)[::-1])
         case "best_server":
@@ -66,7 +102,8 @@ def _scale(breaks: Any, unit: str, colours: list[Any]) -> Style:
         f"{breaks[-1]:g} {unit} or more",
     ]
     starts = [-math.inf, *map(float, breaks)]
-    return Style([Entry(*entry) for entry in zip(starts, colours, labels, strict=True)], True)
+    tidy = [" ".join(label.split()) for label in labels]
+    return Style([Entry(*entry) for entry in zip(starts, colours, tidy, strict=True)], True)
 
 
 def _ramp(count: int) -> list[str]:

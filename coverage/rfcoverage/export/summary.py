@@ -17,29 +17,25 @@ FORMAT = "rfcoverage-summary"
 FORMAT_VERSION = 1
 
 
-def build_summary(project: dict[str, Any], layers: Sequence[Layer], areas: Areas) -> dict[str, Any]:
+def build_summary(
+    project: dict[str, Any], layers: Sequence[Layer], areas: Areas, warnings: list[str]
+) -> dict[str, Any]:
     """The summary of a run of the project that `Project.describe` gave, still without files."""
-    warnings = list(project["warnings"])
-    threshold_dbm = project["receiver"]["threshold_dbm"]
-    if not areas.reached:
-        warnings.append("no pixel's centre is within a cell's radius; set a finer resolution_m")
-    elif not areas.covered:
-        warnings.append(f"nowhere does the level reach the threshold of {threshold_dbm:g} dBm")
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "rfcoverage_version": __version__,
         "name": project["name"],
-        "threshold_dbm": threshold_dbm,
-        **areas.describe(),
+        "threshold_dbm": project["receiver"]["threshold_dbm"],
         "layers": {
             layer.name: {"file": raster_name(layer), "title": layer.title, "unit": layer.unit}
             for layer in layers
         },
-        "credits": [],
+        "cell_rasters": {},
         "files": {},
+        **areas.describe(),
         **project,
-        "warnings": warnings,
+        "warnings": [*project["warnings"], *warnings],
     }
 
 

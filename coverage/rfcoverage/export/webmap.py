@@ -24,6 +24,7 @@ from rfcoverage.project.basemap import find_basemap
 _OPACITY = 0.7
 _MOST_LEGEND_LINES = 60
 _DEEPEST_ZOOM = 22
+_ONLY_WHERE_COVERED = ("best_server", "sinr", "throughput")
 _CELL_DETAILS = (
     *("id", "frequency_mhz", "eirp_dbm", "height_m"),
     *("azimuth_deg", "tilt_deg", "mechanical_tilt_deg"),
@@ -128,7 +129,7 @@ def _add_layers(
     for name, layer in layers.items():
         style = style_of(name, summary)
         classes = style.classify(view.read(folder / layer["file"]))
-        if name == "best_server" and uncovered is not None:
+        if name in _ONLY_WHERE_COVERED and uncovered is not None:
             classes[uncovered] = -1
         image = folium.raster_layers.ImageOverlay(
             _picture(classes, style, view),

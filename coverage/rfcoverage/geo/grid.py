@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rfcoverage.arrays import FloatArray
+from rfcoverage.geo.geodesy import circles
 from rfcoverage.geo.projection import Projection
 
 Box = tuple[float, float, float, float]
@@ -64,6 +66,29 @@ class Grid:
     @property
     def window(self) -> Window:
         return Window(0, 0, self.height, self.width)
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """The longitude and latitude of the middle."""
+        lon, lat = self.to_degrees(self.height / 2, self.width / 2)
+        return float(lon), float(lat)
+
+    def part(self, window: Window) -> "Grid":
+        """The grid of a window's pixels."""
+        _, _, left, _, _, top = self.transform(window)
+        return replace(self, left=left, top=top, height=window.height, width=window.width)
+
+    def around(self, lon: float, lat: float, radius_m: float, align: int) -> Window | None:
+        """The window that holds the grid's part of a circle, starting on a multiple of `align`."""
+        ring = circles(np.array([lon]), np.array([lat]), np.array([radius_m * 1.001]), 180)
+        spans = []
+        for values, length in zip(self.from_degrees(*ring), self.shape, strict=True):
+            low, high = (values.min(), values.max()) if np.isfinite(values).all() else (0, length)
+            spans.append((max(math.floor(low) // align * align, 0), min(math.ceil(high), length)))
+        (top, bottom), (left, right) = spans
+        return (
+            Window(top, left, bottom - top, right - left) if top < bottom and left < right else None
+        )
 
     def transform(self, window: Window | None = None) -> tuple[float, ...]:
         """The six affine coefficients, in rasterio's order, of the grid or of a window of it."""

@@ -19,8 +19,9 @@ UTM_LATITUDES = (-80.0, 84.0)
 def _from_degrees(crs: str) -> Transformer:
     # A datum shift wraps longitudes on the way, and running on from those would be a turn out.
     # CRSs on other datums are regional, with their edge on the far side of the earth.
-    run_on = CRS(crs).datum == CRS("EPSG:4326").datum
-    return Transformer.from_crs("EPSG:4326", crs, always_xy=True, force_over=run_on)
+    flat = CRS(crs).to_2d()
+    run_on = bool(flat.datum and flat.datum.name.startswith("World Geodetic System 1984"))
+    return Transformer.from_crs("EPSG:4326", flat, always_xy=True, force_over=run_on)
 
 
 @dataclass(frozen=True)

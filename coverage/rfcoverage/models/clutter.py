@@ -6,6 +6,8 @@ from rfcoverage.errors import InputError, unknown
 
 Clutter = Literal["water", "open", "quasi_open", "forest", "suburban", "urban", "dense_urban"]
 CLUTTER_CLASSES: tuple[Clutter, ...] = get_args(Clutter)
+SITE_CLASS = len(CLUTTER_CLASSES)
+"""Among indices into the classes: no land cover is known here, so the site's class holds."""
 
 _OTHER_SPELLINGS = {"rural": "open"}
 

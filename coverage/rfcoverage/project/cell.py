@@ -10,6 +10,8 @@ from rfcoverage.models.clutter import Clutter
 from rfcoverage.models.declaration import Model
 from rfcoverage.models.path import RadioPath
 
+SUBCARRIERS_PER_BLOCK = 12
+
 
 @dataclass(frozen=True, slots=True)
 class Cell:
@@ -23,7 +25,13 @@ class Cell:
     height_m: float
     frequency_mhz: float
     bandwidth_mhz: float | None
+    resource_blocks: int | None
+    subcarrier_khz: float
+    load_pct: float
     eirp_dbm: float
+    net_gain_db: float | None
+    """The antenna's gain less the feeder's losses, if they are known. Only the uplink needs it."""
+    sensitivity_dbm: float | None
     radius_km: float
     clutter: Clutter
     antenna: Sector
@@ -33,10 +41,19 @@ class Cell:
     def azimuth_deg(self) -> float | None:
         return self.antenna.azimuth_deg
 
-    def path(self, distance_km: ArrayLike, rx_height_m: float) -> RadioPath:
-        """The paths from this cell to receivers at these distances."""
+    @property
+    def occupied_mhz(self) -> float | None:
+        """The width that the signal fills, which sets its noise and what interferes with it."""
+        if self.resource_blocks is None:
+            return self.bandwidth_mhz
+        return self.resource_blocks * SUBCARRIERS_PER_BLOCK * self.subcarrier_khz / 1000
+
+    def path(
+        self, distance_km: ArrayLike, rx_height_m: float, clutter: Clutter | None = None
+    ) -> RadioPath:
+        """The paths to receivers at these distances, in the site's class unless given another."""
         return RadioPath.of(
-            distance_km, self.frequency_mhz, self.height_m, rx_height_m, self.clutter
+            distance_km, self.frequency_mhz, self.height_m, rx_height_m, clutter or self.clutter
         )
 
     def describe(self) -> dict[str, Any]:
@@ -44,4 +61,5 @@ class Cell:
         own = {key: getattr(self, key) for key in self.__slots__ if key not in ("antenna", "model")}
         antenna = {key: getattr(self.antenna, key) for key in self.antenna.__slots__}
         settings = self.model.settings()
+        own["occupied_mhz"] = self.occupied_mhz
         return {**own, **antenna, "model": settings.pop("name"), "model_parameters": settings}

@@ -10,11 +10,12 @@ from typing import Any
 from rfcoverage.geo.grid import Grid
 from rfcoverage.project.cell import Cell
 from rfcoverage.project.extent import build_grid
+from rfcoverage.project.landcover import LandCover, build_landcover
 from rfcoverage.project.positions import check_positions
-from rfcoverage.project.schema import MapSettings, Receiver
+from rfcoverage.project.schema import MapSettings, Receiver, Throughput
 from rfcoverage.project.sites import build_cells
 from rfcoverage.project.source import Source
-from rfcoverage.project.validity import range_warnings
+from rfcoverage.project.validity import model_warnings
 from rfcoverage.readers.frames import is_frame, records
 
 
@@ -35,6 +36,10 @@ class Project:
     warnings: tuple[str, ...]
     area: Any
     """The polygons that the map is cut to, in the grid's CRS, or None."""
+    landcover: LandCover | None
+    levels_dbm: tuple[float, ...]
+    """The levels that the statistics and the legend tell apart, rising; the threshold is one."""
+    throughput: Throughput
     map: MapSettings
 
     def __init__(self, sites: Any, **sections: Any) -> None:
@@ -49,7 +54,10 @@ class Project:
         cells = build_cells(config, source)
         check_positions(cells, source, crs_given=config.grid.crs is not None)
         grid, area = build_grid(config.grid, cells, source)
-        source.warnings += range_warnings(cells, config.receiver.height_m)
+        landcover = build_landcover(config.clutter, grid, source) if config.clutter else None
+        source.warnings += model_warnings(cells, config.receiver, landcover)
+        threshold_dbm = config.receiver.threshold_dbm
+        levels_dbm = config.statistics.levels_dbm or [threshold_dbm + 10 * n for n in range(6)]
         vars(self).update(
             name=config.name or (source.path.stem if source.path else "Coverage"),
             cells=cells,
@@ -57,6 +65,9 @@ class Project:
             receiver=config.receiver,
             warnings=tuple(source.warnings),
             area=area,
+            landcover=landcover,
+            levels_dbm=tuple(sorted({threshold_dbm, *levels_dbm})),
+            throughput=config.throughput,
             map=config.map,
         )
 
@@ -80,6 +91,9 @@ class Project:
             },
             "receiver": self.receiver.model_dump(),
             "models": dict(Counter(cell.model.name for cell in self.cells)),
+            "clutter": self.landcover and self.landcover.describe(),
+            "throughput": self.throughput.model_dump(),
+            "credits": [self.landcover.credit] if self.landcover and self.landcover.credit else [],
             "map": self.map.model_dump(),
             "warnings": list(self.warnings),
             "cells": [cell.describe() for cell in self.cells],

@@ -1,11 +1,14 @@
 """The keys of a config. docs/config.md describes them, and a test keeps that complete."""
 
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, get_args
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, Tag, field_validator, model_validator
 
+from rfcoverage.models.building_entry import BuildingType, building_entry_db
+from rfcoverage.project.schemes import SCHEMES, Cover
 from rfcoverage.project.values import (
+    ONE_OR_MANY,
     Clearable,
     ClutterClass,
     Gain,
@@ -13,16 +16,20 @@ from rfcoverage.project.values import (
     Label,
     Level,
     Loss,
+    Paths,
+    Percentile,
     PerSector,
     Power,
     Tilt,
     Watts,
+    one_of,
     within,
 )
-from rfcoverage.validation import Number, Section, problem
+from rfcoverage.validation import MANY, ONE, Number, Section, Whole, problem
 
 FORMAT_VERSION = 1
 FINEST_M, COARSEST_M = 0.1, 10_000
+_P2109_BUILDINGS = ("traditional", "thermally_efficient")
 
 
 class _ConfigSection(Section):
@@ -101,6 +108,63 @@ class Receiver(_ConfigSection):
     gain_dbi: Gain = 0.0
     threshold_dbm: Level = -100.0
     noise_figure_db: Loss = 7.0
+    body_loss_db: Loss = 0.0
+    cable_loss_db: Loss = 0.0
+    building_loss_db: Loss | None = None
+    building: Annotated[BuildingType, one_of("building", get_args(BuildingType))] | None = None
+    building_probability_pct: Percentile | None = None
+    location_probability_pct: Percentile = 50.0
+    uplink_power_dbm: Power | None = None
+
+    @model_validator(mode="after")
+    def _one_building(self) -> Self:
+        if self.building and self.building_loss_db is not None:
+            raise problem("building", "building and building_loss_db each give the loss; keep one")
+        if self.building_probability_pct and self.building not in _P2109_BUILDINGS:
+            key, kinds = "building_probability_pct", " or ".join(map(repr, _P2109_BUILDINGS))
+            raise problem(key, f"{key} needs building = {kinds}")
+        return self
+
+    def net_gain_db(self, frequency_mhz: float) -> float:
+        """The antenna's gain, less all that is lost between the street and the receiver."""
+        entry_db = self.building_loss_db or 0.0
+        if self.building:
+            probability_pct = self.building_probability_pct or 50
+            entry_db = building_entry_db(self.building, frequency_mhz, probability_pct)
+        return self.gain_dbi - self.body_loss_db - self.cable_loss_db - entry_db
+
+
+class ClutterSettings(_ConfigSection):
+    """[clutter]"""
+
+    landcover: Paths
+    scheme: Annotated[
+        Annotated[str, Tag(ONE)] | Annotated[tuple[Cover, ...], Field(min_length=1), Tag(MANY)],
+        ONE_OR_MANY,
+        BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value),
+    ]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scheme_is_never_guessed(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() == {"landcover"}:
+            names = ", ".join(f'"{name}"' for name in SCHEMES)
+            raise problem("scheme", f"scheme is missing; set it to {names} or your table's path")
+        return data
+
+
+class Throughput(_ConfigSection):
+    """[throughput]. The defaults are those of 3GPP TR 36.942 for an LTE downlink."""
+
+    shannon_pct: Annotated[Number, within(1, 100, "percent")] = 60.0
+    least_sinr_db: Annotated[Number, within(-50, 50, "dB")] = -10.0
+    most_bps_per_hz: Annotated[Number, Field(gt=0, le=100)] = 4.4
+
+
+class Statistics(_ConfigSection):
+    """[statistics]"""
+
+    levels_dbm: Annotated[tuple[Level, ...], Field(min_length=1, max_length=50)] | None = None
 
 
 class MapSettings(_ConfigSection):
@@ -139,6 +203,10 @@ class Site(_ConfigSection):
     height_m: PerSector[Height] | None = None
     frequency_mhz: PerSector[Annotated[Number, within(0.009, 300_000, "MHz")]] | None = None
     bandwidth_mhz: PerSector[Annotated[Number, Field(gt=0, le=10_000)]] | None = None
+    resource_blocks: PerSector[Annotated[Whole, Field(ge=1, le=275)]] | None = None
+    subcarrier_khz: PerSector[Annotated[Number, within(1.25, 960, "kHz")]] | None = None
+    load_pct: PerSector[Annotated[Number, within(0, 100, "percent")]] | None = None
+    sensitivity_dbm: PerSector[Level] | None = None
     radius_km: PerSector[Annotated[Number, within(0.001, 1000, "km")]] | None = None
     clutter: PerSector[ClutterClass] | None = None
     model: ModelSettings | None = None
@@ -188,6 +256,9 @@ class Config(_ConfigSection):
     receiver: Receiver = Field(default_factory=Receiver)
     map: MapSettings = Field(default_factory=MapSettings)
     defaults: Site = Field(default_factory=Site)
+    clutter: ClutterSettings | None = None
+    throughput: Throughput = Field(default_factory=Throughput)
+    statistics: Statistics = Field(default_factory=Statistics)
     sites: Annotated[tuple[Site, ...], Field(min_length=1)]
 
     @model_validator(mode="wrap")
@@ -200,6 +271,8 @@ class Config(_ConfigSection):
                 f"format_version is {version!r}, and this rfcoverage reads {FORMAT_VERSION}; "
                 "upgrade rfcoverage",
             )
+        if isinstance(data.get("clutter"), str):
+            raise problem("clutter", "a clutter class belongs under [[sites]] or [defaults]")
         if isinstance(data.get("sites"), dict):
             raise problem("sites", "sites is a single table; head each site with [[sites]]")
         return validate(data)
@@ -210,5 +283,8 @@ SECTIONS: dict[str, type[Section]] = {
     "[defaults]": Site,
     "[grid]": GridSettings,
     "[receiver]": Receiver,
+    "[clutter]": ClutterSettings,
+    "[throughput]": Throughput,
+    "[statistics]": Statistics,
     "[map]": MapSettings,
 }

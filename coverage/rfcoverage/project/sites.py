@@ -17,6 +17,10 @@ _REQUIRED = ("lat", "lon", "height_m", "frequency_mhz")
 _BUILT_IN = {
     "name": None,
     "bandwidth_mhz": None,
+    "resource_blocks": None,
+    "subcarrier_khz": 15.0,
+    "load_pct": 100.0,
+    "sensitivity_dbm": None,
     "radius_km": 20.0,
     "clutter": "urban",
     "azimuth_deg": None,
@@ -125,7 +129,7 @@ class _Builder:
                 f"duplicate id: site {self.cells[cell_id].site!r} has a cell {cell_id!r} too; "
                 "rename one",
             )
-        self.cells[cell_id] = Cell(
+        cell = self.cells[cell_id] = Cell(
             id=cell_id,
             site=keys["id"],
             name=keys["name"],
@@ -134,12 +138,25 @@ class _Builder:
             height_m=keys["height_m"],
             frequency_mhz=keys["frequency_mhz"],
             bandwidth_mhz=keys["bandwidth_mhz"],
+            resource_blocks=keys["resource_blocks"],
+            subcarrier_khz=keys["subcarrier_khz"],
+            load_pct=keys["load_pct"],
             eirp_dbm=_eirp_dbm(keys),
+            net_gain_db=keys["gain_dbi"] - keys["losses_db"] if "gain_dbi" in keys else None,
+            sensitivity_dbm=keys["sensitivity_dbm"],
             radius_km=keys["radius_km"],
             clutter=keys["clutter"],
             antenna=_antenna(keys),
             model=self.models.choose(index, keys["frequency_mhz"]),
         )
+        if cell.bandwidth_mhz and (cell.occupied_mhz or 0) > cell.bandwidth_mhz:
+            raise self.source.error(
+                ("sites", index, "resource_blocks"),
+                f"{cell.resource_blocks} resource_blocks fill {cell.occupied_mhz:g} MHz, more than "
+                f"bandwidth_mhz = {cell.bandwidth_mhz:g}; correct one, or subcarrier_khz",
+            )
+        if 0 < cell.load_pct <= 1:
+            self.notes["load_pct is 1% or less; write 50 for half load"].append(cell.site)
 
 
 def _dbm(watts: float) -> float:
@@ -172,12 +189,14 @@ def _settings_without_effect(keys: dict[str, Any], own: dict[str, Any]) -> list[
     radiated = "eirp_dbm" in keys or "erp_w" in keys
     if radiated and ("gain_dbi" in own or "losses_db" in own):
         notes.append(
-            "gain_dbi and losses_db are not added to eirp_dbm or erp_w, which include them"
+            "gain_dbi and losses_db are not added to eirp_dbm or erp_w; only the uplink uses them"
         )
     if not radiated and "gain_dbi" not in keys:
         notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
     if keys["azimuth_deg"] is None and "beamwidth_deg" in own:
         notes.append("beamwidth_deg has no effect without azimuth_deg: the site radiates all round")
+    if keys["resource_blocks"] is None and "subcarrier_khz" in own:
+        notes.append("subcarrier_khz has no effect without resource_blocks")
     cleared = "vertical_beamwidth_deg" in own and "tilt_deg" not in own
     tilted = keys["tilt_deg"] or keys["mechanical_tilt_deg"]
     if keys["vertical_beamwidth_deg"] is None and tilted and not cleared:

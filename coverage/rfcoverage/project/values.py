@@ -1,10 +1,13 @@
 """The kinds of value that a config's keys take."""
 
 import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
+from rfcoverage.errors import unknown
 from rfcoverage.models.clutter import Clutter, clutter_class
 from rfcoverage.validation import MANY, ONE, Number
 
@@ -43,6 +46,18 @@ def within(low: float, high: float, unit: str, hint: str = "") -> AfterValidator
     return AfterValidator(check)
 
 
+def one_of(kind: str, names: Sequence[str]) -> BeforeValidator:
+    """One of these names, in any letter case and with spaces, hyphens or underscores."""
+
+    def check(value: Any) -> str:
+        folded = re.sub("[ -]", "_", str(value).strip().lower())
+        if folded not in names:
+            raise ValueError(unknown(kind, str(value), names))
+        return folded
+
+    return BeforeValidator(check)
+
+
 Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
 ClutterClass = Annotated[Clutter, BeforeValidator(clutter_class)]
 Height = Annotated[Number, within(0, 20_000, "m", "above ground")]
@@ -52,10 +67,18 @@ Loss = Annotated[Number, within(0, 100, "dB", "a loss is positive")]
 Power = Annotated[Number, within(-100, 120, "dBm")]
 Watts = Annotated[Number, Field(gt=0, le=1e9)]
 Tilt = Annotated[Number, within(-90, 90, "degrees", "positive is down")]
+Percentile = Annotated[Number, within(1, 99.99, "percent", "write 95 for 95%")]
+Paths = Annotated[
+    tuple[Path, ...],
+    Field(min_length=1),
+    BeforeValidator(lambda value: [value] if isinstance(value, str | Path) else value),
+]
+
+ONE_OR_MANY = Discriminator(lambda value: MANY if isinstance(value, list | tuple) else ONE)
 
 PerSector: TypeAlias = Annotated[
     Annotated[T, Tag(ONE)] | Annotated[tuple[T, ...], Field(min_length=1), Tag(MANY)],
-    Discriminator(lambda value: MANY if isinstance(value, list | tuple) else ONE),
+    ONE_OR_MANY,
     BeforeValidator(_plain),
 ]
 """One value for a whole site, or a list with one for each of its azimuths."""

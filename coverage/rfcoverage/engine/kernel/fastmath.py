@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rfcoverage.jit import inline
+from rfcoverage.jit import float32_from_bits, inline
 
 f32 = np.float32
 
@@ -10,6 +10,9 @@ f32 = np.float32
 _ATAN = tuple(
     f32(c) for c in (57.2944743, -19.0578839, 11.0890451, -6.67074205, 3.01646675, -0.671455349)
 )
+# The least-squares cubic for 2^t on [0, 1]: within 0.001 dB.
+_EXP2 = tuple(f32(c) for c in (0.99986415, 0.69616939, 0.22587185, 0.077822536))
+_OCTAVES_PER_DB = f32(np.log2(10) / 10)
 
 
 @inline
@@ -23,3 +26,13 @@ def atan2_deg(y: np.float32, x: np.float32) -> np.float32:
     angle = f32(90) - angle if size_y > size_x else angle
     angle = f32(180) - angle if x < f32(0) else angle
     return -angle if y < f32(0) else angle
+
+
+@inline
+def milliwatts(level_dbm: np.float32) -> np.float32:
+    """10^(level/10), from 2^-120 at the least, as a power of two times a polynomial."""
+    exponent = max(level_dbm * _OCTAVES_PER_DB, f32(-120))
+    whole = np.floor(exponent)
+    t, c = exponent - whole, _EXP2
+    power_of_two = float32_from_bits(np.int32((np.int32(whole) + 127) << 23))
+    return power_of_two * (c[0] + t * (c[1] + t * (c[2] + t * c[3])))

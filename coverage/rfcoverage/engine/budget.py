@@ -1,0 +1,98 @@
+"""The terms of each cell's link budget that are the same wherever the receiver is."""
+
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.errors import some
+from rfcoverage.project.cell import SUBCARRIERS_PER_BLOCK
+from rfcoverage.project.project import Project
+
+THERMAL_NOISE_DBM_PER_HZ = -174
+# E in dBuV/m less the power in dBm that an isotropic antenna takes from it, at 1 MHz.
+_FIELD_STRENGTH_DB = 77.216
+
+# Stand-ins for what only some layers need. `assumptions` reports each that is used.
+USUAL_BANDWIDTH_MHZ = 10.0
+USUAL_UPLINK_POWER_DBM = 23.0
+USUAL_SENSITIVITY_DBM = -110.0
+
+
+def share_within(low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
+    """The share of a band's power that falls within another band."""
+    overlap = np.minimum(high, other_high) - np.maximum(low, other_low)
+    return np.maximum(overlap, 0.0) / (high - low)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Arrays with a value for each cell. A *level* is per resource element if the cell has any."""
+
+    peak_dbm: FloatArray
+    """The level on the beam's peak with no path loss."""
+    channel_db: FloatArray
+    """From a level to the power in the whole channel."""
+    interference_scale: FloatArray
+    """From a level in milliwatts to the mean power that the cell's traffic puts in its channel."""
+    band_mhz: FloatArray
+    """The lowest and the highest frequency."""
+    noise_mw: FloatArray
+    field_strength_db: FloatArray
+    """From a level to the field outdoors."""
+    uplink_db: FloatArray
+    """From a level to the margin at the mast's receiver."""
+    margin_sigmas: float
+    """How many standard deviations below the median the wanted share of locations lies."""
+
+    @classmethod
+    def of(cls, project: Project) -> "Budget":
+        receiver = project.receiver
+
+        def each(key: str, otherwise: float = np.nan) -> FloatArray:
+            values = (getattr(cell, key) for cell in project.cells)
+            return np.array([otherwise if value is None else value for value in values])
+
+        eirp_dbm, frequency_mhz = each("eirp_dbm"), each("frequency_mhz")
+        bandwidth_mhz = each("occupied_mhz", USUAL_BANDWIDTH_MHZ)
+        elements = np.maximum(each("resource_blocks", 0) * SUBCARRIERS_PER_BLOCK, 1)
+        channel_db = 10 * np.log10(elements)
+        terminal_db = np.array(list(map(cache(receiver.net_gain_db), frequency_mhz.tolist())))
+        noise_dbm = THERMAL_NOISE_DBM_PER_HZ + 10 * np.log10(bandwidth_mhz * 1e6)
+        uplink_dbm = receiver.uplink_power_dbm
+        uplink_dbm = USUAL_UPLINK_POWER_DBM if uplink_dbm is None else uplink_dbm
+        mast_db = each("net_gain_db", 0) - each("sensitivity_dbm", USUAL_SENSITIVITY_DBM)
+        field_db = 20 * np.log10(frequency_mhz) + _FIELD_STRENGTH_DB
+        return cls(
+            peak_dbm=eirp_dbm - channel_db + terminal_db,
+            channel_db=channel_db,
+            interference_scale=each("load_pct") / 100 * elements,
+            band_mhz=frequency_mhz[:, None] + bandwidth_mhz[:, None] * [-0.5, 0.5],
+            noise_mw=10 ** ((noise_dbm + receiver.noise_figure_db) / 10),
+            field_strength_db=channel_db - terminal_db + field_db,
+            uplink_db=channel_db - eirp_dbm + uplink_dbm + mast_db,
+            margin_sigmas=NormalDist().inv_cdf(receiver.location_probability_pct / 100),
+        )
+
+
+def assumptions(project: Project, layers: list[str]) -> list[str]:
+    """Warnings for the stand-ins that these layers rest on."""
+    needs = (
+        (("sinr", "throughput"), "occupied_mhz", f"bandwidth_mhz = {USUAL_BANDWIDTH_MHZ:g}"),
+        (("uplink_margin",), "sensitivity_dbm", f"sensitivity_dbm = {USUAL_SENSITIVITY_DBM:g}"),
+        (("uplink_margin",), "net_gain_db", "gain_dbi = 0"),
+    )
+    found = []
+    for users, key, stand_in in needs:
+        used = [layer for layer in users if layer in layers]
+        if used and (sites := [c.site for c in project.cells if getattr(c, key) is None]):
+            found.append(
+                f"for {' and '.join(used)}, {stand_in} is taken where none is given ({some(sites)})"
+            )
+    if "uplink_margin" in layers and project.receiver.uplink_power_dbm is None:
+        stand_in = f"[receiver] uplink_power_dbm = {USUAL_UPLINK_POWER_DBM:g}"
+        found.append(f"for uplink_margin, {stand_in} is taken, as none is given")
+    return found

@@ -1,0 +1,69 @@
+"""Evaluating the curves of `engine.curves` over a block."""
+
+from typing import Any
+
+import numpy as np
+
+from rfcoverage.arrays import Array
+from rfcoverage.engine.kernel.fastmath import f32
+from rfcoverage.geo.blocks import PIXELS
+from rfcoverage.jit import inline
+
+NO_LEVEL_DBM = f32(-10_000)
+_OUT_OF_REACH_DB = f32(20_000)
+_ONE = np.uint32(1)
+
+
+@inline
+def _piece_at(pieces: Array, piece: np.uint32, squared_m2: np.float32) -> np.uint32:
+    while pieces[piece].start > squared_m2:
+        piece = np.uint32(piece - _ONE)
+    while pieces[piece + _ONE].start <= squared_m2:
+        piece = np.uint32(piece + _ONE)
+    return piece
+
+
+@inline
+def follow(pieces: Array, curve: np.uint32, span: Any, squared: Any, out: Any) -> np.uint32:
+    """Evaluate a curve at pixels whose squared chords lie within `span`.
+
+    Returns the first piece that it used.
+    """
+    first = piece = _piece_at(pieces, curve, span[0])
+    start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
+    for i in range(PIXELS):
+        out[i] = value + slope * (squared[i] - start)
+    while pieces[piece + _ONE].start <= span[1]:
+        piece = np.uint32(piece + _ONE)
+        start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
+        for i in range(PIXELS):
+            out[i] = value + slope * (squared[i] - start) if squared[i] >= start else out[i]
+    return first
+
+
+@inline
+def follow_by_class(
+    pieces: Array, classes: Array, present: Any, clutter: Any, span: Any, squared: Any, out: Any
+) -> None:
+    """Give each pixel the loss of its own class. `present` is a list of classes and its length."""
+    listed, count = present
+    curves = classes[listed[0]]
+    curves.loss = follow(pieces, curves.loss, span, squared, out)
+    for place in range(1, count):
+        chosen = listed[place]
+        piece = classes[chosen].loss = _piece_at(pieces, classes[chosen].loss, span[0])
+        least = f32(0)
+        while least <= span[1]:
+            start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
+            for i in range(PIXELS):
+                applies = (clutter[i] == chosen) & (squared[i] >= least)
+                out[i] = value + slope * (squared[i] - start) if applies else out[i]
+            piece = np.uint32(piece + _ONE)
+            least = pieces[piece].start
+
+
+@inline
+def cut_off(reach_m2: np.float32, squared: Any, loss: Any) -> None:
+    """Put the pixels beyond a cell's radius below `NO_LEVEL_DBM`."""
+    for i in range(PIXELS):
+        loss[i] = _OUT_OF_REACH_DB if squared[i] > reach_m2 else loss[i]

@@ -1,0 +1,86 @@
+"""What the kernel is given, and what it fills in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rfcoverage.arrays import Array
+from rfcoverage.models.clutter import SITE_CLASS
+
+CELL = np.dtype(
+    [
+        ("position", "f8", 3),  # Earth-centred, like the two unit vectors.
+        ("east", "f4", 3),
+        ("north", "f4", 3),
+        ("reach_m", "f4"),  # The radius as a chord.
+        ("drop_m", "f4"),  # From the antenna down to the receiver.
+        ("level_dbm", "f4"),  # What would be received on the beam's peak with no path loss.
+        ("azimuth_deg", "f4"),  # From -180 to 180.
+        ("tilt_deg", "f4"),
+        ("across_weight", "f4"),
+        ("below_weight", "f4"),
+        ("front_to_back_db", "f4"),
+        ("cos_tilt", "f4"),  # Of the mechanical tilt.
+        ("sin_tilt", "f4"),
+        ("cos_azimuth", "f4"),
+        ("sin_azimuth", "f4"),
+        ("interference_scale", "f4"),  # From its level to the mean power in its whole channel.
+        ("band", "i4"),
+        ("group", "i4"),  # Cells of one group differ only in power, antenna and bandwidth.
+    ],
+    align=True,
+)
+
+GROUP_CLASS = np.dtype(
+    [
+        # A curve is named by any one of its pieces. The kernel keeps the one that it last used,
+        # as the next block's are a step or two from there.
+        ("loss", "u4"),
+        ("elevation", "u4"),  # Degrees below the horizontal; read from the last class alone.
+        ("needed_dbm", "f4"),  # The least median level that counts as coverage.
+        ("sigma_db", "f4"),
+        ("valid_from", "f4"),  # The model's valid distances, as squared chords.
+        ("valid_to", "f4"),
+        ("flags", "u1"),  # The causes of extrapolation that hold at every distance.
+        ("clutter", "u1"),  # The class itself, or in the last place that of the site.
+    ],
+    align=True,
+)
+"""What holds for one group of cells in one clutter class."""
+
+CLASSES = SITE_CLASS + 1
+
+
+class Network(NamedTuple):
+    """The cells that may reach a tile."""
+
+    cells: Array
+    groups: Array
+    """A `GROUP_CLASS` for each group and each of `CLASSES`."""
+    pieces: Array
+    bands: Array
+    """The lowest and the highest frequency of each band."""
+
+
+class Ground(NamedTuple):
+    """A tile's place, in whole blocks."""
+
+    nodes: Array
+    """The blocks' nodes, earth-centred."""
+    clutter: Array
+    """Each pixel's class, or `SITE_CLASS`."""
+    extra_loss_db: Array
+    """The land cover's own loss. It is common to all cells, so only counting them needs it."""
+
+
+class Found(NamedTuple):
+    """The strongest cell at each pixel. The last two are left out by being given empty."""
+
+    server: Array
+    """Its index among the network's cells, or -1 where none reaches."""
+    level_dbm: Array
+    loss_db: Array
+    squared_m2: Array
+    interference_mw: Array
+    servers: Array
+    """How many cells give the level that is needed."""

@@ -1,0 +1,158 @@
+"""The kernel: the strongest cell at each pixel of a tile."""
+
+from typing import Any
+
+import numpy as np
+
+from rfcoverage.arrays import Array
+from rfcoverage.engine.kernel.antennas import isotropic_levels, leaning_levels, upright_levels
+from rfcoverage.engine.kernel.fastmath import f32
+from rfcoverage.engine.kernel.geometry import bearings, dot, from_centre, place_pixels, square
+from rfcoverage.engine.kernel.losses import NO_LEVEL_DBM, cut_off, follow, follow_by_class
+from rfcoverage.engine.kernel.neighbours import (
+    add_power,
+    count_servers,
+    interference,
+    needed_levels,
+)
+from rfcoverage.engine.kernel.records import CLASSES, Found, Ground, Network
+from rfcoverage.geo.blocks import PIXELS, SIDE
+from rfcoverage.jit import inline, kernel, stack_allocator
+
+_block = stack_allocator(PIXELS)
+
+
+def find_strongest(network: Network, ground: Ground, *, interfering: bool, counting: bool) -> Found:
+    """Run the kernel on a tile. Ties go to the first cell."""
+    shape = ground.clutter.shape
+    found = Found(
+        *(np.empty(shape, dtype) for dtype in ("i4", "f4", "f4", "f4")),
+        *(
+            np.empty(shape if on else (0, 0), t)
+            for on, t in ((interfering, "f4"), (counting, "i4"))
+        ),
+    )
+    bands = len(network.bands)
+    _strongest(network, ground, found, np.empty((bands, PIXELS)), np.zeros(bands, bool))
+    return found
+
+
+@kernel
+def _strongest(network: Network, ground: Ground, found: Found, sums: Array, heard: Array) -> None:
+    cells, groups, pieces, bands = network
+    interfering, counting = found.interference_mw.size > 0, found.servers.size > 0
+    # Of the block:
+    pixel = _block(f32), _block(f32), _block(f32)
+    clutter, listed, extra = _block(np.int32), _block(np.int32), _block(f32)
+    # Of one group:
+    squared, loss, needed = _block(f32), _block(f32), _block(f32)
+    bearing, elevation = _block(f32), _block(f32)
+    # Of one cell:
+    level, power = _block(f32), _block(f32)
+    # Of all cells so far:
+    best, servers = _block(np.int32), _block(np.int32)
+    best_level, best_loss, best_squared = _block(f32), _block(f32), _block(f32)
+    best_power = _block(f32)
+
+    for block in range(ground.clutter.size // PIXELS):
+        row, col = divmod(block, ground.clutter.shape[1] // SIDE)
+        centre, spread_m = place_pixels(ground.nodes, row, col, pixel)
+        _load(ground.clutter, row, col, clutter)
+        present = listed, _list_classes(clutter, listed)
+        if counting:
+            _load(ground.extra_loss_db, row, col, extra)
+        for i in range(PIXELS):
+            best[i], best_level[i], best_loss[i], best_squared[i] = -1, NO_LEVEL_DBM, 0, 0
+            best_power[i], servers[i] = 0, 0
+
+        group, has_bearing, reaches = -1, False, False
+        for index in range(len(cells)):
+            cell = cells[index]
+            if cell.group != group:
+                group, has_bearing = cell.group, False
+                mast = from_centre(cell.position, centre)
+                away_m = np.sqrt(dot(mast, *mast))
+                nearest_m, farthest_m = max(away_m - spread_m, f32(0)), away_m + spread_m
+                reaches = nearest_m <= cell.reach_m
+                if reaches:
+                    classes, last = groups[group], groups[group, CLASSES - 1]
+                    span = nearest_m * nearest_m, farthest_m * farthest_m
+                    square(mast, pixel, squared)
+                    follow_by_class(pieces, classes, present, clutter, span, squared, loss)
+                    last.elevation = follow(pieces, last.elevation, span, squared, elevation)
+                    if farthest_m > cell.reach_m:
+                        cut_off(cell.reach_m * cell.reach_m, squared, loss)
+                    if counting:
+                        needed_levels(classes, present, clutter, extra, needed)
+            if not reaches:
+                continue
+
+            if cell.sin_tilt != 0:
+                leaning_levels(cell, mast, pixel, loss, level)
+            elif cell.across_weight == 0 and cell.below_weight == 0:
+                isotropic_levels(cell, loss, level)
+            else:
+                if not has_bearing:
+                    has_bearing = True
+                    bearings(cell, mast, spread_m / max(away_m, f32(1e-3)), pixel, bearing)
+                upright_levels(cell, bearing, elevation, loss, level)
+
+            if interfering:
+                add_power(cell, level, power, sums, heard)
+            if counting:
+                count_servers(level, needed, servers)
+            if _any_above(level, best_level):
+                for i in range(PIXELS):
+                    better = level[i] > best_level[i]
+                    best[i] = np.int32(index) if better else best[i]
+                    best_level[i] = level[i] if better else best_level[i]
+                    best_loss[i] = loss[i] if better else best_loss[i]
+                    best_squared[i] = squared[i] if better else best_squared[i]
+                    best_power[i] = power[i] if better else best_power[i]
+
+        _store(best, row, col, found.server)
+        _store(best_level, row, col, found.level_dbm)
+        _store(best_loss, row, col, found.loss_db)
+        _store(best_squared, row, col, found.squared_m2)
+        if interfering:
+            interference(cells, bands, best, best_power, sums, heard, power)
+            _store(power, row, col, found.interference_mw)
+        if counting:
+            _store(servers, row, col, found.servers)
+
+
+@inline
+def _list_classes(clutter: Any, listed: Any) -> int:
+    """List the classes that occur in the block, and return how many there are."""
+    occurring = np.int32(0)
+    for i in range(PIXELS):
+        occurring |= np.int32(1 << clutter[i])
+    count = 0
+    for candidate in range(CLASSES):
+        if occurring >> candidate & 1:
+            listed[count] = candidate
+            count += 1
+    return count
+
+
+@inline
+def _any_above(level: Any, best_level: Any) -> bool:
+    """Most cells win nowhere in a block, and finding that out is cheaper than updating it."""
+    above = False
+    for i in range(PIXELS):
+        above |= level[i] > best_level[i]
+    return above
+
+
+@inline
+def _load(tile: Array, row: int, col: int, values: Any) -> None:
+    for r in range(SIDE):
+        for c in range(SIDE):
+            values[r * SIDE + c] = tile[np.uint64(row * SIDE + r), np.uint64(col * SIDE + c)]
+
+
+@inline
+def _store(values: Any, row: int, col: int, tile: Array) -> None:
+    for r in range(SIDE):
+        for c in range(SIDE):
+            tile[np.uint64(row * SIDE + r), np.uint64(col * SIDE + c)] = values[r * SIDE + c]

@@ -1,0 +1,53 @@
+"""A raster for each cell, of its own level, cut to its radius."""
+
+import re
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from rfcoverage.engine.layers import LAYERS
+from rfcoverage.engine.scene import Scene
+from rfcoverage.engine.tile import compute_tile
+from rfcoverage.export.folder import Staging
+from rfcoverage.export.geotiff import BLOCK, LayerWriter, run_tags
+from rfcoverage.export.qml import write_qml
+from rfcoverage.export.styles import style_of
+from rfcoverage.geo.blocks import SIDE
+from rfcoverage.geo.grid import Window
+from rfcoverage.project.project import Project
+
+_LAYER = LAYERS["rx_power"]
+
+
+class CellRaster(NamedTuple):
+    cell: int
+    window: Window
+    name: str
+
+    @property
+    def style_name(self) -> str:
+        return f"{self.name.removesuffix('.tif')}.qml"
+
+
+def plan_cell_rasters(project: Project) -> list[CellRaster]:
+    """One for each cell that reaches the grid, named by its number in `best_server` and its id."""
+    planned = []
+    digits = len(str(len(project.cells)))
+    for index, cell in enumerate(project.cells):
+        if window := project.grid.around(cell.lon, cell.lat, cell.radius_km * 1000, SIDE):
+            safe_id = re.sub(r"[^\w-]+", "_", cell.id)[:40]
+            planned.append(CellRaster(index, window, f"cells/{index + 1:0{digits}}-{safe_id}.tif"))
+    return planned
+
+
+def write_cell_raster(
+    scene: Scene, summary: dict[str, Any], stage: Staging, raster: CellRaster
+) -> None:
+    whole, cell = raster.window, summary["cells"][raster.cell]
+    tags = run_tags(summary | {"cells": [cell], "models": [cell["model"]]})
+    grid = scene.project.grid.part(whole)
+    with closing(LayerWriter(stage.path(raster.name), _LAYER, grid, tags)) as writer:
+        for window, within in zip(whole.tiles(BLOCK), grid.window.tiles(BLOCK), strict=True):
+            for values in compute_tile(scene, window, [_LAYER.name], raster.cell).layers.values():
+                writer.write(within, values)
+        writer.finish(threads=1)
+    write_qml(stage.path(raster.style_name), style_of(_LAYER.name, summary))

@@ -1,0 +1,209 @@
+"""Rasters in any format and CRS that GDAL reads, taken a window at a time."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from pyproj import CRS
+from pyproj.exceptions import ProjError
+from rasterio._err import CPLE_BaseError
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.errors import InputError
+from rfcoverage.geo.geodesy import unwrap
+from rfcoverage.geo.grid import Grid, Window
+from rfcoverage.geo.projection import Projection
+
+_IN_FOLDERS = (
+    *(".tif", ".tiff", ".img", ".asc", ".bil", ".dt0", ".dt1", ".dt2", ".dem"),
+    *(".hgt", ".hgt.zip", ".hgt.gz"),
+)
+_CHUNK = 2048
+_FAR_OUTSIDE = -1e9
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A file's first band. No file is held open, so that it can be pickled and shared."""
+
+    path: Path
+    crs: str
+    to_pixels: tuple[float, ...]
+    """The affine coefficients from x and y to column and row."""
+    height: int
+    width: int
+    nodata: float | None
+    scale: float
+    offset: float
+    unit: str
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    def places(
+        self, lon: FloatArray, lat: FloatArray, near: tuple[float, float]
+    ) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """The rows and columns of points around `near`, if any of the raster lies among them.
+
+        They are smooth functions of position. So where the points span the date line, a raster
+        of the whole world is met twice.
+        """
+        x, y = _projection(self.crs, *near).forward(lon, lat)
+        a, b, c, d, e, f = self.to_pixels
+        turns = (0,)
+        if _in_degrees(self.crs):
+            with np.errstate(invalid="ignore"):
+                x, turns = unwrap(x, near[0]), (0, -360, 360)  # type: ignore[assignment]
+        finite = np.isfinite(x) & np.isfinite(y)
+        x, y = np.where(finite, x, np.nan), np.where(finite, y, np.nan)
+        for turn in turns:
+            rows, cols = d * (x + turn) + e * y + f, a * (x + turn) + b * y + c
+            if finite.any() and self.window_around(rows[finite], cols[finite]):
+                yield np.where(finite, rows, _FAR_OUTSIDE), np.where(finite, cols, _FAR_OUTSIDE)
+
+    def window_around(self, rows: FloatArray, cols: FloatArray, margin: int = 0) -> Window | None:
+        """The part of the raster that holds these pixel coordinates, if any does."""
+        top, left = (max(math.floor(values.min()) - margin, 0) for values in (rows, cols))
+        bottom = min(math.floor(rows.max()) + 1 + margin, self.height)
+        right = min(math.floor(cols.max()) + 1 + margin, self.width)
+        return (
+            Window(top, left, bottom - top, right - left) if top < bottom and left < right else None
+        )
+
+    def chunks(self, window: Window) -> Iterator[tuple[Window, Array, Array | None]]:
+        """The window in parts of bounded size, each with its values and its `read` mask."""
+        top, left = window.row // _CHUNK * _CHUNK, window.col // _CHUNK * _CHUNK
+        bottom, right = window.row + window.height, window.col + window.width
+        with self.opened() as file:
+            for part in Window(top, left, bottom - top, right - left).tiles(_CHUNK):
+                row, col = max(part.row, window.row), max(part.col, window.col)
+                part = Window(row, col, part.row + part.height - row, part.col + part.width - col)
+                yield part, *read(file, part)
+
+    def at(self, rows: FloatArray, cols: FloatArray) -> FloatArray:
+        """The values of the pixels that hold these coordinates; NaN where there is none."""
+        found = np.full(rows.shape, np.nan)
+        inside = (rows >= 0) & (rows < self.height) & (cols >= 0) & (cols < self.width)
+        (points,) = np.nonzero(inside)
+        chunk = rows[points] // _CHUNK * self.width + cols[points] // _CHUNK
+        with self.opened() as file:
+            for number in np.unique(chunk):
+                within = points[chunk == number]
+                window = self.window_around(rows[within], cols[within])
+                assert window
+                values = self.with_nan(*read(file, window))
+                place = rows[within].astype(int) - window.row, cols[within].astype(int) - window.col
+                found[within] = values[place]
+        return found
+
+    def sample(self, grid: Grid) -> FloatArray:
+        """The values in a few small patches spread over the part of the raster under a grid."""
+        patches: list[FloatArray] = [np.empty(0)]
+        for rows, cols in self.places(*grid.outline(), grid.centre):
+            under = self.window_around(rows, cols)
+            assert under
+            with self.opened() as file:
+                for down, across in np.ndindex(5, 5):
+                    row = under.row + under.height * (2 * down + 1) // 10
+                    col = under.col + under.width * (2 * across + 1) // 10
+                    patches.append(self.with_nan(*read(file, Window(row, col, 16, 16))).ravel())
+        values = np.concatenate(patches)
+        return values[~np.isnan(values)]
+
+    def with_nan(self, values: Array, valid: Array | None) -> FloatArray:
+        """What `read` gave, as floats with NaN for no data."""
+        floats = values.astype(np.promote_types(values.dtype, "f4"))
+        if self.nodata is not None:
+            floats[values == self.nodata] = np.nan
+        if valid is not None:
+            floats[~valid] = np.nan
+        return floats
+
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        with _opened(self.path) as file:
+            yield file
+
+
+def read(file: Any, window: Window) -> tuple[Array, Array | None]:
+    """A window's values, and which are valid if the file marks that other than by a value."""
+    place = (window.row, window.row + window.height), (window.col, window.col + window.width)
+    masked = MaskFlags.per_dataset in file.mask_flag_enums[0]
+    return file.read(1, window=place), file.read_masks(1, window=place) > 0 if masked else None
+
+
+def open_rasters(paths: Sequence[Path]) -> list[Raster]:
+    """The rasters in these files and folders, in order."""
+    files = []
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path} does not exist; paths are relative to the config")
+        # An ArcInfo grid is a folder that is one raster.
+        if not path.is_dir() or (path / "hdr.adf").exists():
+            files.append(path)
+            continue
+        inside = [
+            file for file in sorted(path.rglob("[!.]*")) if file.name.lower().endswith(_IN_FOLDERS)
+        ]
+        if not inside:
+            raise InputError(f"{path} holds no raster ({', '.join(_IN_FOLDERS)}); name the files")
+        files += inside
+    return [_describe(file) for file in files]
+
+
+def _describe(path: Path) -> Raster:
+    with (
+        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        _opened(path) as file,
+    ):
+        if file.count == 0 or ColorInterp.green in file.colorinterp:
+            raise InputError(
+                f"{path} is a colour picture or a collection, not one band of values; "
+                "export the values as a single-band GeoTIFF"
+            )
+        if not file.crs or file.transform.is_identity:
+            raise InputError(
+                f"{path} has no CRS, so it cannot be placed; assign one in a GIS, "
+                "or with gdal_edit -a_srs"
+            )
+        crs = file.crs.to_wkt(version="WKT2_2019")
+        to_pixels = tuple(~file.transform)[:6]
+        details = file.nodata, file.scales[0], file.offsets[0], file.units[0] or ""
+        raster = Raster(path.absolute(), crs, to_pixels, file.height, file.width, *details)
+    try:
+        _projection(crs, 0, 0)
+    except ProjError:
+        raise InputError(
+            f"{path} has a CRS that is not tied to the earth; assign the right one"
+        ) from None
+    return raster
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        with rasterio.open(f"/vsigzip/{path}" if path.suffix.lower() == ".gz" else path) as file:
+            yield file
+    except (RasterioError, CPLE_BaseError) as error:
+        raise InputError(
+            f"{path} cannot be read as a raster ({error.__cause__ or error}); "
+            "check that it is whole, or save it again as a GeoTIFF"
+        ) from None
+
+
+_projection = lru_cache(256)(Projection.around)
+
+
+@cache
+def _in_degrees(crs: str) -> bool:
+    return CRS(crs).axis_info[0].unit_name.lower().startswith("degree")
