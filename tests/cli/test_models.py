@@ -70,6 +70,15 @@ def test_bare_names_are_compared_where_all_are_valid(cli):
     assert done.err == ""
 
 
+def test_short_model_gets_a_low_mast_and_round_distances_within_its_range(cli):
+    rf.register_model("room", lambda distance_km: 90 + distance_km, distance_km=(1 / 300, 1 / 15))
+    done = cli("models", "room", "--clutter=urban")
+    distances = [key.removesuffix(" km") for key in table(done.out) if key.endswith(" km")]
+    assert distances == ["0.00334", "0.005", "0.01", "0.02", "0.05", "0.0666"]
+    assert "mast height 3 m" in done.out
+    assert done.err == ""
+
+
 def test_extrapolation_is_marked_and_warned_of_once_a_model_and_cause(cli):
     names = "hata", "hata:offset_db=1"
     done = cli("models", *names, "--distance-km=0.5,1,30", "--clutter=urban,open")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
@@ -30,6 +31,8 @@ USUAL: Mapping[Quantity, tuple[float, ...]] = {
 """The values to hold a quantity at, in order of preference."""
 
 _USUAL_KM = 0.1, 20.0
+# A model that reaches no farther than this is for indoors, where an antenna is under the ceiling.
+_INDOOR_KM, _INDOOR_TX_HEIGHTS_M = 0.2, (3,)
 
 
 @dataclass(frozen=True)
@@ -97,8 +100,11 @@ def suitable_values(
     models: Sequence[Model], clutter: Clutter, given: Mapping[Quantity, float]
 ) -> dict[Quantity, float]:
     """A value for every quantity: that given, or the most usual that suits the most models."""
-    point = {quantity: usual[0] for quantity, usual in USUAL.items()} | dict(given)
-    for quantity, usual in USUAL.items():
+    preferred = dict(USUAL)
+    if all(model.declared.valid.distance_km[1] <= _INDOOR_KM for model in models):
+        preferred[TX_HEIGHT] = _INDOOR_TX_HEIGHTS_M
+    point = {quantity: usual[0] for quantity, usual in preferred.items()} | dict(given)
+    for quantity, usual in preferred.items():
         if quantity not in given:
             spans = _spans(models, quantity, _path(point, clutter))
             ends = sorted(end for span in spans for end in span if 0 < end < math.inf)
@@ -115,16 +121,24 @@ def suitable_distances_km(
     spans = _spans(models, DISTANCE, _path(point, clutter))
     farthest = max((high for _, high in spans if high < math.inf), default=_USUAL_KM[1])
     nearest = min((low for low, _ in spans if low > 0), default=min(_USUAL_KM[0], farthest / 10))
-    # A limit that a model computes, such as a breakpoint, is no round number.
-    nearest = max(float(f"{nearest:.3g}"), NEAREST_KM)
+    nearest = max(nearest, NEAREST_KM)
     return nearest, farthest if farthest > nearest else 10 * nearest
 
 
 def _spans(
     models: Sequence[Model], quantity: Quantity, path: RadioPath
 ) -> list[tuple[float, float]]:
+    """Each model's range, rounded inwards, since a computed limit is no round number."""
     spans = [model.valid(path).span(quantity) for model in models]
-    return [(float(np.min(low)), float(np.max(high))) for low, high in spans]
+    up, down = Context(3, ROUND_CEILING), Context(3, ROUND_FLOOR)
+    return [
+        (float(up.plus(_decimal(np.min(low)))), float(down.plus(_decimal(np.max(high)))))
+        for low, high in spans
+    ]
+
+
+def _decimal(value: float) -> Decimal:
+    return Decimal(f"{value:.12g}")
 
 
 def _path(point: Mapping[Quantity, float | FloatArray], clutter: Clutter) -> RadioPath:
