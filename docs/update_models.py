@@ -22,10 +22,10 @@ def updated(page: str) -> str:
     blocks = [
         "## Catalogue",
         _table(head, map(_catalogue_row, models)),
-        "A dagger (†) marks a model whose ranges, or a sigma whose value, vary with the\n"
-        "parameters, clutter, frequency or heights. A parameter that is *unset* is left to the\n"
-        "model, as its meaning or the notes say. Every model also takes "
-        f"{', '.join(f'`{name}`' for name in COMMON_PARAMETERS)}.",
+        "† The model's ranges, or its sigma, vary with the parameters, clutter, frequency or "
+        "heights.",
+        "A parameter that is *unset* below is left to the model, as its meaning or the notes say.\n"
+        f"Every model also takes {', '.join(f'`{name}`' for name in COMMON_PARAMETERS)}.",
         f"`{AUTO}` chooses for each cell: {_escaped(AUTO_RULE)}",
         *(block for model in models for block in _section(model) if block),
     ]

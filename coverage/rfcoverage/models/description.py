@@ -76,6 +76,8 @@ def _values(schema: Mapping[str, Any]) -> str:
             return f"list of {len(schema['prefixItems'])}"
         case "array":
             items = _values(schema.get("items", {}))
+            if items.startswith("list"):
+                return items.replace("list", "list of lists", 1)
             return "list" if items in ("", "number") else f"list, each {items}"
         case kind:
             return _KINDS.get(str(kind), "")
