@@ -1,0 +1,152 @@
+"""COST 231's model of diffraction over rows of buildings and down into a street."""
+
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.models.clutter import Clutter
+from rfcoverage.models.declaration import distance_model
+from rfcoverage.models.path import RadioPath
+from rfcoverage.models.ranges import Ranges
+from rfcoverage.validation import Number
+
+_RANGES = Ranges(
+    frequency_mhz=(800, 2000), distance_km=(0.02, 5), tx_height_m=(4, 50), rx_height_m=(1, 3)
+)
+# The formula takes the logarithm of the receiver's depth below the roofs.
+_LEAST_DEPTH_M = 1.0
+
+
+class _Buildings(NamedTuple):
+    roof_m: float
+    spacing_m: float
+
+
+_BUILDINGS: dict[Clutter, _Buildings] = {
+    "water": _Buildings(4, 50),
+    "open": _Buildings(4, 50),
+    "quasi_open": _Buildings(6, 50),
+    "forest": _Buildings(12, 40),
+    "suburban": _Buildings(9, 40),
+    "urban": _Buildings(18, 35),
+    "dense_urban": _Buildings(24, 30),
+}
+
+
+def _orientation_db(angle_deg: float) -> float:
+    """Lori."""
+    if angle_deg < 35:
+        return -10 + 0.354 * angle_deg
+    if angle_deg < 55:
+        return 2.5 + 0.075 * (angle_deg - 35)
+    return 4 - 0.114 * (angle_deg - 55)
+
+
+def _roof_to_street_db(
+    path: RadioPath, roof_m: float, width_m: float, angle_deg: float
+) -> FloatArray:
+    """Lrts."""
+    depth_m = np.maximum(roof_m - path.rx_height_m, _LEAST_DEPTH_M)
+    return (
+        -16.9
+        - 10 * np.log10(width_m)
+        + 10 * np.log10(path.frequency_mhz)
+        + 20 * np.log10(depth_m)
+        + _orientation_db(angle_deg)
+    )
+
+
+def _multi_screen_db(path: RadioPath, roof_m: float, spacing_m: float) -> FloatArray:
+    """Lmsd."""
+    above_m = np.maximum(path.tx_height_m - roof_m, 0)
+    below_m = np.maximum(roof_m - path.tx_height_m, 0)
+    ka = 54 + 0.8 * below_m * np.minimum(path.distance_km / 0.5, 1)
+    kd = 18 + 15 * below_m / roof_m
+    kf = -4 + (1.5 if path.clutter == "dense_urban" else 0.7) * (path.frequency_mhz / 925 - 1)
+    return (
+        -18 * np.log10(1 + above_m)
+        + ka
+        + kd * np.log10(path.distance_km)
+        + kf * np.log10(path.frequency_mhz)
+        - 9 * np.log10(spacing_m)
+    )
+
+
+def _valid(
+    path: RadioPath, *, line_of_sight: bool, roof_height_m: float | None, **_: Any
+) -> Ranges:
+    if line_of_sight:
+        return _RANGES
+    roof_m = roof_height_m or _BUILDINGS[path.clutter].roof_m
+    lowest_m, highest_m = _RANGES.rx_height_m
+    return replace(_RANGES, rx_height_m=(lowest_m, min(highest_m, roof_m - _LEAST_DEPTH_M)))
+
+
+def _check_street(
+    *,
+    line_of_sight: bool,
+    roof_height_m: float | None,
+    building_spacing_m: float | None,
+    street_width_m: float | None,
+    **_: Any,
+) -> str | None:
+    if street_width_m and building_spacing_m and street_width_m > building_spacing_m:
+        raise ValueError(
+            "street_width_m is more than building_spacing_m, which is from centre to centre and "
+            "so includes the street"
+        )
+    if line_of_sight and (roof_height_m or building_spacing_m or street_width_m):
+        return "the sizes of buildings and streets have no effect with line_of_sight"
+    return None
+
+
+@distance_model(
+    "walfisch-ikegami",
+    source="COST 231 final report (1999), chapter 4",
+    sigma_db=8,
+    valid=_RANGES,
+    valid_for=_valid,
+    check=_check_street,
+)
+def walfisch_ikegami(
+    path: RadioPath,
+    *,
+    line_of_sight: Annotated[
+        bool, Field(description="The mast is in view along the street.")
+    ] = False,
+    roof_height_m: Annotated[
+        Number | None, Field(ge=2, le=200, description="By clutter class if not given.")
+    ] = None,
+    building_spacing_m: Annotated[
+        Number | None,
+        Field(ge=2, le=500, description="From centre to centre; by clutter class if not given."),
+    ] = None,
+    street_width_m: Annotated[
+        Number | None, Field(ge=1, le=500, description="Half the spacing if not given.")
+    ] = None,
+    street_angle_deg: Annotated[
+        Number, Field(ge=0, le=90, description="Between the street and the path.")
+    ] = 90.0,
+) -> FloatArray:
+    """COST 231 Walfisch-Ikegami, for small cells among buildings of even height.
+
+    The mast may be below the roofs, though the model is least accurate there. A receiver that is
+    above the roofs, or within 1 m of them, is taken as 1 m below and marked as extrapolated.
+    dense_urban is a metropolitan centre, and every other class a medium city.
+
+    The street's default width and angle are COST 231's. The sigma and the default roof heights and
+    spacings are our own choice: 24 and 30 m for dense_urban, 18 and 35 for urban, 9 and 40 for
+    suburban, 12 and 40 for forest, 6 and 50 for quasi_open, and 4 and 50 for water and open. The
+    model was not made for places without buildings; those figures only bring it near Hata's.
+    """
+    log_d, log_f = np.log10(path.distance_km), np.log10(path.frequency_mhz)
+    if line_of_sight:
+        return 42.6 + 26 * log_d + 20 * log_f
+    usual = _BUILDINGS[path.clutter]
+    roof_m, spacing_m = roof_height_m or usual.roof_m, building_spacing_m or usual.spacing_m
+    street_db = _roof_to_street_db(path, roof_m, street_width_m or spacing_m / 2, street_angle_deg)
+    excess_db = np.maximum(street_db + _multi_screen_db(path, roof_m, spacing_m), 0)
+    return 32.4 + 20 * log_d + 20 * log_f + excess_db
