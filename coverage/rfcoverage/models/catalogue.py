@@ -7,10 +7,14 @@ from importlib import import_module
 
 from rfcoverage.errors import InputError, unknown
 from rfcoverage.models import distance
+from rfcoverage.models.clutter import Clutter
 from rfcoverage.models.declaration import DECLARED, DistanceModel
 
 AUTO = "auto"
-AUTO_RULE = "hata up to 1500 MHz, cost231-hata above."
+AUTO_RULE = (
+    "egli below 150 MHz, hata up to 1500 MHz and cost231-hata up to 2000 MHz. Above that, "
+    "3gpp-rma where the site's clutter is water, open or quasi_open, and otherwise 3gpp-uma."
+)
 
 
 @cache
@@ -40,8 +44,13 @@ def canonical(name: str) -> str:
     return name.strip().lower().replace("_", "-")
 
 
-def choose(name: str, frequency_mhz: float) -> DistanceModel:
+def choose(name: str, frequency_mhz: float, clutter: Clutter = "urban") -> DistanceModel:
     """The model of this name, or for `auto` the one that suits a cell."""
     if canonical(name) != AUTO:
         return find(name)
-    return find("hata" if frequency_mhz <= 1500 else "cost231-hata")
+    if frequency_mhz < 150:
+        return find("egli")
+    if frequency_mhz <= 2000:
+        return find("hata" if frequency_mhz <= 1500 else "cost231-hata")
+    # COST 231 counts suburbs as a city. As countryside they would lose less at 2100 MHz than 1800.
+    return find("3gpp-rma" if clutter in ("water", "open", "quasi_open") else "3gpp-uma")

@@ -33,7 +33,8 @@ def path_loss(
     range a model still answers, with an `RfcoverageWarning`.
     """
     frequency = _numbers("frequency_mhz", frequency_mhz, positive=True)
-    declared = {choose(model, float(one)) for one in np.unique(frequency)}
+    surroundings = clutter_class(clutter)
+    declared = {choose(model, float(one), surroundings) for one in np.unique(frequency)}
     if len(declared) != 1:
         raise InputError("no one model is auto's choice for all these frequencies; name a model")
     configured = configure(declared.pop(), parameters)
@@ -46,7 +47,7 @@ def path_loss(
         frequency,
         _numbers("tx_height_m", tx_height_m),
         _numbers("rx_height_m", rx_height_m),
-        clutter_class(clutter),
+        surroundings,
     )
     loss_db = configured.loss_db(path)
     warn(range_warnings(configured, path))

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from rfcoverage.errors import InputError
 from rfcoverage.models.catalogue import AUTO, canonical, choose
+from rfcoverage.models.clutter import Clutter
 from rfcoverage.models.declaration import DistanceModel, Model
 from rfcoverage.project.schema import Config, ModelSettings
 from rfcoverage.project.source import Source
@@ -26,12 +27,12 @@ class ModelChooser:
         self._models: dict[tuple[DistanceModel, str], Model] = {}
         self._top_used = False
 
-    def choose(self, site: int, frequency_mhz: float) -> Model:
+    def choose(self, site: int, frequency_mhz: float, clutter: Clutter) -> Model:
         """The model of a cell of this site. Cells with the same settings get the same object."""
         name, layers = self._layers(site)
         self._top_used |= layers[0][0] == ("model",)
         try:
-            declared = choose(name, frequency_mhz)
+            declared = choose(name, frequency_mhz, clutter)
         except InputError as error:
             raise self._source.error((*layers[0][0], "name"), str(error)) from None
         settings: dict[str, Any] = {}

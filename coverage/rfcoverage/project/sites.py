@@ -147,7 +147,7 @@ class _Builder:
             radius_km=keys["radius_km"],
             clutter=keys["clutter"],
             antenna=_antenna(keys),
-            model=self.models.choose(index, keys["frequency_mhz"]),
+            model=self.models.choose(index, keys["frequency_mhz"], keys["clutter"]),
         )
         if cell.bandwidth_mhz and (cell.occupied_mhz or 0) > cell.bandwidth_mhz:
             raise self.source.error(
