@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from harness import SECTOR, network, report, time_command, write_config
+from harness import SECTOR, network, report, time_commands, write_config
 
 WORLDCOVER = "landcover/ESA_WorldCover_10m_2021_v200_N00E006_Map.tif"
 
@@ -31,21 +31,26 @@ def write_landcover(path: Path, bounds: list[float]) -> None:
 
 
 def main(folder: Path) -> None:
-    def run(config: dict, layers: str, repeats: int = 5):
-        path = write_config(folder / "network.toml", config)
-        options = "-o", folder / "out", "--layers", layers, "--rasters-only"
-        return time_command("run", path, *options, repeats=repeats)
+    def command(name: str, config: dict, layers: str) -> list:
+        path = write_config(folder / f"{name}.toml", config)
+        return ["run", path, "-o", folder / name, "--layers", layers, "--rasters-only"]
 
     write_landcover(folder / "cover.tif", network(3)["grid"]["bounds"])
     cover = {"clutter": {"landcover": "cover.tif", "scheme": "nlcd"}}
     for sectors in (3, 1):
         config = network(300, sectors)
-        plain = run(config, "rx_power,best_server")
-        report(f"300 cells on {300 // sectors} masts, two layers", f"{plain.wall_s:.2f} s")
-        for what, more, target in (("sinr", {}, ""), ("sinr and land cover", cover, "2 x at most")):
-            used = run(config | more, "rx_power,best_server,sinr")
+        plain, with_sinr, with_both = time_commands(
+            command("plain", config, "rx_power,best_server"),
+            command("sinr", config, "rx_power,best_server,sinr"),
+            command("both", config | cover, "rx_power,best_server,sinr"),
+        )
+        for what, used, target in (
+            (f"300 cells on {300 // sectors} masts, two layers", plain, ""),
+            ("  with sinr", with_sinr, ""),
+            ("  with sinr and land cover", with_both, "2 x at most"),
+        ):
             figures = f"{used.wall_s:.2f} s, {used.wall_s / plain.wall_s:.2f} x"
-            report(f"  with {what}", f"{figures}, {used.peak_mb:.0f} MB", target)
+            report(what, f"{figures}, {used.peak_mb:.0f} MB", target)
 
     if data := os.environ.get("RFCOVERAGE_REFERENCE_DATA"):
         config = {
@@ -56,7 +61,7 @@ def main(folder: Path) -> None:
             },
             "sites": [SECTOR | {"lat": 1.5, "lon": 7.5, "height_m": 50, "radius_km": 250}],
         }
-        used = run(config, "default", repeats=1)
+        (used,) = time_commands(command("tile", config, "default"), repeats=1)
         figures = f"{used.wall_s:.1f} s, {used.peak_mb:.0f} MB"
         report("all 36,000 x 36,000 pixels of a WorldCover tile", figures, "under 1000 MB")
 

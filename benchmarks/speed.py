@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from harness import median_seconds, network, report, time_command, write_config
+from harness import median_seconds, network, report, time_commands, write_config
 
 import rfcoverage as rf
 from rfcoverage.engine.kernel.records import Ground
@@ -142,7 +142,7 @@ def main() -> None:
             ("command, 300 cells on 100 masts, all usual outputs", 3, [], ""),
         ):
             config = write_config(folder / "network.toml", network(300, sectors))
-            used = time_command("run", config, "-o", folder / "out", *options)
+            (used,) = time_commands(["run", config, "-o", folder / "out", *options])
             rate = links(rf.load(config)) / used.wall_s
             show(what, rate, f", {used.wall_s:.2f} s, {used.peak_mb:.0f} MB", target)
 

@@ -4,6 +4,8 @@ import rfcoverage as rf
 from rfcoverage.models.catalogue import find
 from rfcoverage.models.path import RadioPath
 
+BARE = {"free_space_floor": False}
+
 
 # Worked with bc for 28 GHz.
 @pytest.mark.filterwarnings("error")
@@ -19,21 +21,23 @@ from rfcoverage.models.path import RadioPath
     ],
 )
 def test_p1411_worked_values(distance_km, clutter, settings, expected, sigma_db):
-    loss = rf.path_loss("p1411", distance_km, 28_000, clutter=clutter, **settings)
+    loss = rf.path_loss("p1411", distance_km, 28_000, clutter=clutter, **settings, **BARE)
     assert loss == pytest.approx(expected, abs=0.001)
     path = RadioPath.of(distance_km, 28_000, 10, 1.5, clutter)
     assert find("p1411").configure(settings).shadowing_db(path) == sigma_db
 
 
 def test_distances_and_their_ranges_are_between_the_antennas():
-    loss = rf.path_loss("p1411", 0.04, 28_000, 31.5, 1.5, line_of_sight=True)
+    loss = rf.path_loss("p1411", 0.04, 28_000, 31.5, 1.5, line_of_sight=True, **BARE)
     assert loss == pytest.approx(95.753, abs=0.001)
     path = RadioPath.of([0.023, 0.025], 3500, 19.5, 1.5, "urban")  # 24 m along is 30 m away.
     assert find("p1411").configure({}).valid(path).flags(path).tolist() == [1, 0]
 
 
 def test_p1411_out_of_sight_never_loses_less_than_in_sight():
-    hidden, seen = (rf.path_loss("p1411", 0.005, 3500, line_of_sight=los) for los in (False, True))
+    hidden, seen = (
+        rf.path_loss("p1411", 0.005, 3500, line_of_sight=los, **BARE) for los in (False, True)
+    )
     assert hidden == seen
 
 

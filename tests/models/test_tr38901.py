@@ -27,7 +27,7 @@ SEEN = {"line_of_sight": True}
     ],
 )
 def test_worked_values(model, distance_km, heights_m, settings, expected):
-    loss = rf.path_loss(model, distance_km, 3500, *heights_m, **settings)
+    loss = rf.path_loss(model, distance_km, 3500, *heights_m, free_space_floor=False, **settings)
     assert loss == pytest.approx(expected, abs=0.001)
 
 

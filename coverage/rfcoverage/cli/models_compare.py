@@ -60,7 +60,7 @@ def show_comparison(
     given = {q: _values(q, text) for q in QUANTITIES if (text := typed[q.key]) is not None}
     along = _varying(given)
     clutters = _clutters(clutter)
-    models = _models(names, settings or [], given.get(FREQUENCY, USUAL[FREQUENCY][:1]))
+    models = _models(names, settings or [], given.get(FREQUENCY, USUAL[FREQUENCY][:1]), clutters)
     chosen = list(models.values())
     point = suitable_values(chosen, clutters[0], {q: float(given[q][0]) for q in given})
     if along in given:
@@ -140,7 +140,10 @@ def _clutters(text: str | None) -> list[Clutter]:
 
 
 def _models(
-    names: Sequence[str], settings: Sequence[str], frequencies_mhz: Iterable[float]
+    names: Sequence[str],
+    settings: Sequence[str],
+    frequencies_mhz: Iterable[float],
+    clutters: list[Clutter],
 ) -> dict[str, Model]:
     """The models by their labels, each of which shows the parameters that were set."""
     shared = _pairs(settings, "--set ")
@@ -148,7 +151,7 @@ def _models(
     known: dict[str, Any] = {}
     for text in names:
         name, colon, rest = text.partition(":")
-        declared = _declared(name, frequencies_mhz)
+        declared = _declared(name, frequencies_mhz, clutters)
         fields = parameter_schema(declared).model_fields
         known |= fields
         pairs = {key: value for key, value in shared.items() if key in fields}
@@ -161,11 +164,17 @@ def _models(
     return models
 
 
-def _declared(name: str, frequencies_mhz: Iterable[float]) -> DistanceModel:
-    first, *others = dict.fromkeys(choose(name, float(one)) for one in frequencies_mhz)
+def _declared(
+    name: str, frequencies_mhz: Iterable[float], clutters: list[Clutter]
+) -> DistanceModel:
+    first, *others = dict.fromkeys(
+        choose(name, float(one), clutter) for one in frequencies_mhz for clutter in clutters
+    )
     if others:
         chosen = " ".join(model.name for model in (first, *others))
-        raise InputError(f"{AUTO} changes model over these frequencies; name them: {chosen}")
+        raise InputError(
+            f"{AUTO} changes model over these frequencies or classes; name them: {chosen}"
+        )
     return first
 
 

@@ -1,6 +1,7 @@
 """A project in the form that the kernel reads."""
 
 import math
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,7 +18,7 @@ from rfcoverage.geo.geodesy import chord_m, earth_centred, east_and_north
 from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS, Clutter
 from rfcoverage.models.declaration import Model
 from rfcoverage.models.path import RadioPath
-from rfcoverage.models.ranges import Extrapolation
+from rfcoverage.models.ranges import DISTANCE, QUANTITIES
 from rfcoverage.project.cell import Cell
 from rfcoverage.project.project import Project
 
@@ -25,6 +26,8 @@ LOSS_TOLERANCE_DB = 0.02
 # At its steepest, 30 dB down, a pattern changes by 38 dB a beamwidth: this keeps within 0.02 dB.
 _ELEVATION_TOLERANCE_BEAMWIDTHS = 0.0005
 _CURVES_KEPT = 30_000
+# Fitting holds the GIL, and neighbouring tiles need the same curves: one at a time is quicker.
+_FITTING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -70,17 +73,15 @@ class Scene:
         receiver = self.project.receiver
         shelf = _Shelf()
         table = np.zeros((len(groups), CLASSES), GROUP_CLASS)
-        for row, group in zip(table, groups, strict=True):
-            cell = self.leaders[group]
-            radius_m = cell.radius_km * 1000
-            link = cell.model, cell.frequency_mhz, cell.height_m, receiver.height_m
+        leaders = [self.leaders[group] for group in groups]
+        with _FITTING:
             for place in classes:
-                clutter = cell.clutter if place == SITE_CLASS else CLUTTER_CLASSES[place]
-                loss, *facts = _loss_curve(*link, clutter, radius_m)
-                row[place] = shelf.place(loss), 0, 0, *facts, CLUTTER_CLASSES.index(clutter)
-            drop_m = cell.height_m - receiver.height_m
-            elevation = _elevation_curve(drop_m, radius_m, cell.antenna.vertical_beamwidth_deg)
-            row[SITE_CLASS]["elevation"] = shelf.place(elevation)
+                table[:, place] = [
+                    _facts(cell, place, receiver.height_m, shelf) for cell in leaders
+                ]
+            table["elevation"][:, SITE_CLASS] = [
+                shelf.place(_elevation_of(cell, receiver.height_m)) for cell in leaders
+            ]
         # What rounds to the threshold counts, as it does in the rx_power layer.
         least_dbm = receiver.threshold_dbm - LEVEL_STEP_DB / 2
         table["needed_dbm"] = least_dbm + self.budget.margin_sigmas * table["sigma_db"]
@@ -102,6 +103,19 @@ class _Shelf:
             self._length += len(curve)
             self.curves.append(curve)
         return self._places[id(curve)]
+
+
+def _facts(cell: Cell, place: int, rx_height_m: float, shelf: _Shelf) -> tuple[Any, ...]:
+    """A `GROUP_CLASS`, still without its elevation and needed level."""
+    clutter = cell.clutter if place == SITE_CLASS else CLUTTER_CLASSES[place]
+    link = cell.frequency_mhz, cell.height_m, rx_height_m, clutter, cell.radius_km * 1000
+    loss, *facts = _loss_curve(cell.model, *link)
+    return shelf.place(loss), 0, 0, *facts, CLUTTER_CLASSES.index(clutter)
+
+
+def _elevation_of(cell: Cell, rx_height_m: float) -> Array:
+    drop_m, beamwidth_deg = cell.height_m - rx_height_m, cell.antenna.vertical_beamwidth_deg
+    return _elevation_curve(drop_m, cell.radius_km * 1000, beamwidth_deg)
 
 
 def _group_key(cell: Cell) -> tuple[Any, ...]:
@@ -149,13 +163,14 @@ def _loss_curve(
         return RadioPath.of(distance_m / 1000, frequency_mhz, tx_height_m, rx_height_m, clutter)
 
     pieces = curves.fit(lambda d: model.loss_db(path(d)), radius_m, LOSS_TOLERANCE_DB)
-    valid = model.valid(path(radius_m))
-    flags = int(valid.flags(path(radius_m))) & ~Extrapolation.DISTANCE
+    rim = path(radius_m)
+    valid = model.valid(rim)
+    flags = sum(q.flag for q in QUANTITIES if q is not DISTANCE and valid.outside(q, rim))
     nearest, farthest = (
         float(chord_m(km * 1000)) ** 2 if km * 1000 < radius_m else math.inf
         for km in valid.distance_km
     )
-    return pieces, model.shadowing_db(path(radius_m)), nearest, farthest, flags
+    return pieces, model.shadowing_db(rim), nearest, farthest, flags
 
 
 @lru_cache(_CURVES_KEPT)

@@ -6,12 +6,14 @@ import numpy as np
 
 from rfcoverage.arrays import Array
 from rfcoverage.engine.kernel.fastmath import f32
+from rfcoverage.engine.kernel.records import CLASSES
 from rfcoverage.geo.blocks import PIXELS
-from rfcoverage.jit import inline
+from rfcoverage.jit import inline, stack_allocator
 
 NO_LEVEL_DBM = f32(-10_000)
 _OUT_OF_REACH_DB = f32(20_000)
 _ONE = np.uint32(1)
+_per_class = stack_allocator(CLASSES)
 
 
 @inline
@@ -47,19 +49,47 @@ def follow_by_class(
 ) -> None:
     """Give each pixel the loss of its own class. `present` is a list of classes and its length."""
     listed, count = present
-    curves = classes[listed[0]]
-    curves.loss = follow(pieces, curves.loss, span, squared, out)
-    for place in range(1, count):
+    if count == 1:
+        curves = classes[listed[0]]
+        curves.loss = follow(pieces, curves.loss, span, squared, out)
+        return
+    # One pass applies the first piece of every class. Later pieces are few, and take a pass each.
+    nearest, per_m2 = _per_class(f32), _per_class(f32)
+    for chosen in range(CLASSES):
+        nearest[chosen], per_m2[chosen] = 0, 0
+    for place in range(count):
         chosen = listed[place]
         piece = classes[chosen].loss = _piece_at(pieces, classes[chosen].loss, span[0])
-        least = f32(0)
-        while least <= span[1]:
+        per_m2[chosen] = pieces[piece].slope
+        nearest[chosen] = pieces[piece].value + per_m2[chosen] * (span[0] - pieces[piece].start)
+    values, slopes = _eight(nearest), _eight(per_m2)
+    for i in range(PIXELS):
+        out[i] = _pick(values, clutter[i]) + _pick(slopes, clutter[i]) * (squared[i] - span[0])
+    for place in range(count):
+        chosen = listed[place]
+        piece = np.uint32(classes[chosen].loss + _ONE)
+        while pieces[piece].start <= span[1]:
             start, value, slope = pieces[piece].start, pieces[piece].value, pieces[piece].slope
             for i in range(PIXELS):
-                applies = (clutter[i] == chosen) & (squared[i] >= least)
+                applies = (clutter[i] == chosen) & (squared[i] >= start)
                 out[i] = value + slope * (squared[i] - start) if applies else out[i]
             piece = np.uint32(piece + _ONE)
-            least = pieces[piece].start
+
+
+@inline
+def _eight(v: Any) -> Any:
+    return v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]
+
+
+@inline
+def _pick(values: Any, index: np.int32) -> np.float32:
+    """values[index] for eight values, as selects: a gather would take several times as long."""
+    a, b, c, d, e, f, g, h = values
+    if index & 1:
+        a, c, e, g = b, d, f, h
+    if index & 2:
+        a, e = c, g
+    return e if index & 4 else a
 
 
 @inline

@@ -115,7 +115,6 @@ def _check_outdoors(
     valid=Ranges(frequency_mhz=(800, 82_000), distance_km=(0.005, 1.2)),
     valid_for=lambda path, **choice: _outdoor_fit(path, **choice).valid(path),
     check=_check_outdoors,
-    empirical=False,
     uses_heights=False,
 )
 def p1411(
