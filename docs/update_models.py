@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from rfcoverage.models.catalogue import AUTO, AUTO_RULE, catalogue
-from rfcoverage.models.declaration import COMMON_PARAMETERS, DistanceModel
+from rfcoverage.models.declaration import COMMON_PARAMETERS, Declaration
 from rfcoverage.models.description import Parameter, describe_parameters
 from rfcoverage.models.own import OwnModel
 from rfcoverage.models.ranges import QUANTITIES
@@ -33,7 +33,7 @@ def updated(page: str) -> str:
     return "\n\n".join([before + START, *blocks, after])
 
 
-def _catalogue_row(model: DistanceModel) -> list[str]:
+def _catalogue_row(model: Declaration) -> list[str]:
     return [
         f"[`{model.name}`](#{model.name.replace('.', '')}){' †' if model.valid_for else ''}",
         *(quantity.describe(model.valid.span(quantity)) for quantity in QUANTITIES),
@@ -42,7 +42,7 @@ def _catalogue_row(model: DistanceModel) -> list[str]:
     ]
 
 
-def _section(model: DistanceModel) -> list[str]:
+def _section(model: Declaration) -> list[str]:
     own = [one for one in describe_parameters(model) if one.name not in COMMON_PARAMETERS]
     head = ["parameter", "default", "values", "meaning"]
     return [

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rfcoverage.export.result import Result
     from rfcoverage.models.loss import path_loss
     from rfcoverage.models.plugins import register_model
+    from rfcoverage.models.profile_loss import profile_loss
     from rfcoverage.pipeline import run
     from rfcoverage.project.project import Project, load
 
@@ -26,6 +27,7 @@ __all__ = [
     "load",
     "path_loss",
     "predict",
+    "profile_loss",
     "register_model",
     "run",
 ]
@@ -37,6 +39,7 @@ _HOMES = {
     "RfcoverageWarning": "errors",
     "load": "project.project",
     "path_loss": "models.loss",
+    "profile_loss": "models.profile_loss",
     "predict": "engine.points",
     "register_model": "models.plugins",
     "run": "pipeline",

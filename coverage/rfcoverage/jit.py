@@ -91,12 +91,18 @@ def stack_allocator(length: int) -> Callable[[type], Any]:
     return cast("Callable[[type], Any]", intrinsic(allocate))
 
 
-def _reinterpret(_typing_context: Any, bits: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(numba.float32))
+def _bit_cast(source: Any, target: Any) -> Callable[[Any], Any]:
+    """A function for kernels that reads the bits of one type as another."""
 
-    return numba.float32(numba.int32), generate
+    def reinterpret(_typing_context: Any, _value: Any) -> Any:
+        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
+
+        return target(source), generate
+
+    return cast("Callable[[Any], Any]", intrinsic(reinterpret))
 
 
-float32_from_bits: Callable[[Any], Any] = intrinsic(_reinterpret)
-"""For kernels: the float32 that has an int32's bits."""
+float32_from_bits = _bit_cast(numba.int32, numba.float32)
+float64_from_bits = _bit_cast(numba.int64, numba.float64)
+bits_of_float64 = _bit_cast(numba.float64, numba.int64)

@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from rfcoverage.models.declaration import DistanceModel
+from rfcoverage.models.declaration import Declaration
 from rfcoverage.models.description import describe_parameters
 from rfcoverage.validation import Number
 
@@ -21,7 +21,7 @@ def formula(
 
 
 def test_parameters_are_described_as_a_config_spells_them():
-    assert describe_parameters(DistanceModel("m", formula, "", 0))[:6] == [
+    assert describe_parameters(Declaration("m", formula, "", 0))[:6] == [
         ("width_m", None, True, "more than 0", "The street's."),
         ("terrain", None, False, '"A", "B"', "By clutter class."),
         ("n", None, False, "1 to 6", "The exponent."),

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from rfcoverage.cli.console import show_table, show_warning
 from rfcoverage.models.catalogue import AUTO, AUTO_RULE, canonical, catalogue, find
-from rfcoverage.models.declaration import DistanceModel
+from rfcoverage.models.declaration import Declaration
 from rfcoverage.models.description import describe_parameters
 from rfcoverage.models.plugins import load_all
 from rfcoverage.models.ranges import QUANTITIES, Quantity
@@ -64,7 +64,7 @@ def _show_auto() -> None:
     print(textwrap.fill(f"{AUTO} chooses for each cell: {AUTO_RULE}", _WIDTH))
 
 
-def _short_span(model: DistanceModel, quantity: Quantity) -> str:
+def _short_span(model: Declaration, quantity: Quantity) -> str:
     words = quantity.describe(model.valid.span(quantity)).removesuffix(f" {quantity.unit}")
     return words if words.startswith("up to") else words.replace(" to ", "-")
 

@@ -23,7 +23,7 @@ from rfcoverage.models.comparison import (
     suitable_distances_km,
     suitable_values,
 )
-from rfcoverage.models.declaration import DistanceModel, Model, parameter_schema
+from rfcoverage.models.declaration import Declaration, Model, parameter_schema
 from rfcoverage.models.loss import configure
 from rfcoverage.models.ranges import (
     DISTANCE,
@@ -158,15 +158,15 @@ def _models(
         pairs |= _pairs(_NEXT_SETTING.split(rest) if colon else [], f"{name}:")
         label = ":".join([declared.name, *map("=".join, pairs.items())])
         models[label] = configure(declared, {key: parse_value(pairs[key]) for key in pairs})
+        if models[label].uses_terrain:
+            raise InputError(f"{label} needs terrain; see it over a real path with rfcoverage link")
     for key in shared:
         if key not in known:
             raise InputError(f"--set {key}: {unknown('model parameter', key, known)}")
     return models
 
 
-def _declared(
-    name: str, frequencies_mhz: Iterable[float], clutters: list[Clutter]
-) -> DistanceModel:
+def _declared(name: str, frequencies_mhz: Iterable[float], clutters: list[Clutter]) -> Declaration:
     first, *others = dict.fromkeys(
         choose(name, float(one), clutter) for one in frequencies_mhz for clutter in clutters
     )

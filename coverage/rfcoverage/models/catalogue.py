@@ -6,26 +6,29 @@ from functools import cache
 from importlib import import_module
 
 from rfcoverage.errors import InputError, unknown
-from rfcoverage.models import distance
+from rfcoverage.models import distance, profile
 from rfcoverage.models.clutter import Clutter
-from rfcoverage.models.declaration import DECLARED, DistanceModel
+from rfcoverage.models.declaration import DECLARED, Declaration
 
 AUTO = "auto"
 AUTO_RULE = (
     "egli below 150 MHz, hata up to 1500 MHz and cost231-hata up to 2000 MHz. Above that, "
-    "3gpp-rma where the site's clutter is water, open or quasi_open, and otherwise 3gpp-uma."
+    "3gpp-rma where the site's clutter is water, open or quasi_open, and otherwise 3gpp-uma. "
+    "With terrain it is itm from 20 MHz to 20 GHz and p526 outside that; with land cover too, "
+    "p1812 from 30 MHz to 6 GHz."
 )
 
 
 @cache
-def catalogue() -> Mapping[str, DistanceModel]:
+def catalogue() -> Mapping[str, Declaration]:
     """Every model by name, but for those of installed packages that nobody has asked for yet."""
-    for module in pkgutil.iter_modules(distance.__path__):
-        import_module(f"{distance.__name__}.{module.name}")
+    for package in (distance, profile):
+        for module in pkgutil.iter_modules(package.__path__):
+            import_module(f"{package.__name__}.{module.name}")
     return DECLARED
 
 
-def find(name: str) -> DistanceModel:
+def find(name: str) -> Declaration:
     """The model of this name, in any letter case and with hyphens or underscores."""
     model = catalogue().get(canonical(name))
     if model is not None:
@@ -44,10 +47,16 @@ def canonical(name: str) -> str:
     return name.strip().lower().replace("_", "-")
 
 
-def choose(name: str, frequency_mhz: float, clutter: Clutter = "urban") -> DistanceModel:
+def choose(
+    name: str, frequency_mhz: float, clutter: Clutter, *, terrain: bool = False, cover: bool = False
+) -> Declaration:
     """The model of this name, or for `auto` the one that suits a cell."""
     if canonical(name) != AUTO:
         return find(name)
+    if terrain and cover and 30 <= frequency_mhz <= 6000:
+        return find("p1812")
+    if terrain:
+        return find("itm" if 20 <= frequency_mhz <= 20_000 else "p526")
     if frequency_mhz < 150:
         return find("egli")
     if frequency_mhz <= 2000:

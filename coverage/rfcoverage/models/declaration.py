@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Annotated, Any, ClassVar, TypeVar, get_type_hints
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_type_hints
 
 import numpy as np
 from pydantic import Field, create_model, model_validator
@@ -18,16 +18,17 @@ from rfcoverage.validation import Number, Section
 
 Formula = TypeVar("Formula", bound=Callable[..., Any])
 
-DECLARED: dict[str, "DistanceModel"] = {}
+DECLARED: dict[str, "Declaration"] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class DistanceModel:
+class Declaration:
     """A formula, with all that the catalogue, the validation and the docs say about it."""
 
     name: str
-    formula: Callable[..., FloatArray]
-    """Takes a `RadioPath`. Its keyword-only arguments are the model's parameters."""
+    formula: Callable[..., Any]
+    """From a `RadioPath` to decibels, or if it `needs_profile` from `Radials` to a `Swept`. Its
+    keyword-only arguments are the model's parameters."""
     source: str
     sigma_db: float
     """The shadowing's standard deviation: a spread about the median, never added to it."""
@@ -42,6 +43,9 @@ class DistanceModel:
     """Likewise for `sigma_db`."""
     check: Callable[..., str | None] | None = None
     """Takes the parameters. It raises ValueError for a bad combination, or returns a warning."""
+    needs_profile: bool = False
+    uses_cover: bool = False
+    """Whether it reads the heights of the land cover along a profile."""
 
     @property
     def docstring(self) -> str:
@@ -69,18 +73,29 @@ class DistanceModel:
     def configure(self, settings: Mapping[str, Any]) -> "Model":
         """The model with these parameters. Raises pydantic's ValidationError for bad ones."""
         values = dict(parameter_schema(self).model_validate(dict(settings)))
-        common = {key: values.pop(key) for key in _COMMON}
+        common = {key: values.pop(key) for key in COMMON_PARAMETERS if key in values}
         return Model(self, values, self.check(**values) if self.check else None, **common)
 
 
 def distance_model(name: str, **declaration: Any) -> Callable[[Formula], Formula]:
-    """Put a formula in the catalogue. The keywords are the fields of `DistanceModel`."""
+    """Put a formula in the catalogue. The keywords are the fields of `Declaration`."""
 
     def declare(formula: Formula) -> Formula:
-        DECLARED[name] = DistanceModel(name, formula, **declaration)
+        DECLARED[name] = Declaration(name, formula, **declaration)
         return formula
 
     return declare
+
+
+def profile_model(name: str, **declaration: Any) -> Callable[[Formula], Formula]:
+    """Like `distance_model`, for a formula that takes `Radials`."""
+    return distance_model(name, needs_profile=True, empirical=False, **declaration)
+
+
+EffectiveHeight = Literal["none", "mean-ground", "spot", "slope"]
+Diffraction = Literal[
+    "knife-edge", "rounded", "deygout", "bullington", "spherical-earth", "delta-bullington"
+]
 
 
 class _Parameters(Section):
@@ -100,7 +115,22 @@ _COMMON: dict[str, Any] = {
         None,
     ),
 }
-COMMON_PARAMETERS = tuple(_COMMON)
+_TERRAIN_CORRECTIONS: dict[str, Any] = {
+    "effective_height": (
+        Annotated[
+            EffectiveHeight, Field(description="With terrain: how to take the mast's height.")
+        ],
+        "none",
+    ),
+    "diffraction": (
+        Annotated[
+            Literal["none", Diffraction],
+            Field(description="With terrain: a loss to add for hills."),
+        ],
+        "none",
+    ),
+}
+COMMON_PARAMETERS = (*_COMMON, *_TERRAIN_CORRECTIONS)
 
 
 def plain(value: Any) -> Any:
@@ -122,10 +152,10 @@ def plain(value: Any) -> Any:
 
 
 @cache
-def parameter_schema(model: DistanceModel) -> type[Section]:
+def parameter_schema(model: Declaration) -> type[Section]:
     """The schema of a model's settings, from its formula's signature."""
     fields = model.parameter_fields()
-    common = dict(_COMMON)
+    common = _COMMON | ({} if model.needs_profile else _TERRAIN_CORRECTIONS)
     if not model.empirical:
         common["free_space_floor"] = (_COMMON["free_space_floor"][0], False)
 
@@ -144,20 +174,39 @@ def parameter_schema(model: DistanceModel) -> type[Section]:
 class Model:
     """A declared model with a value for each parameter. Cells that share one share the object."""
 
-    declared: DistanceModel
+    declared: Declaration
     parameters: Mapping[str, Any]
     warning: str | None
     offset_db: float
     free_space_floor: bool
     sigma_db: float | None
+    effective_height: EffectiveHeight = "none"
+    diffraction: Literal["none", Diffraction] = "none"
 
     @property
     def name(self) -> str:
         return self.declared.name
 
+    @property
+    def uses_terrain(self) -> bool:
+        corrected = self.effective_height != "none" or self.diffraction != "none"
+        return corrected or self.declared.needs_profile
+
+    @property
+    def ignores_the_hills(self) -> str:
+        """The warning for a model that does not use the terrain that it is given."""
+        return (
+            f"{self.name} ignores the hills; set its effective_height or diffraction, "
+            "or use a terrain model such as itm"
+        )
+
     def loss_db(self, path: RadioPath) -> FloatArray:
-        """The median basic transmission loss, which is never a gain."""
-        loss_db = np.broadcast_to(self.declared.formula(path, **self.parameters), path.shape)
+        """A distance model's median basic transmission loss."""
+        return self.adjusted_db(self.declared.formula(path, **self.parameters), path)
+
+    def adjusted_db(self, loss_db: FloatArray, path: RadioPath) -> FloatArray:
+        """The formula's loss with the floor and the offset. It is never a gain."""
+        loss_db = np.broadcast_to(loss_db, path.shape)
         if not np.isfinite(loss_db).all():
             raise InputError(self._not_finite(path, loss_db))
         if self.free_space_floor:
@@ -178,7 +227,8 @@ class Model:
 
     def settings(self) -> dict[str, Any]:
         """The model as a config would give it."""
-        common = {key: getattr(self, key) for key in _COMMON}
+        keys = _COMMON if self.declared.needs_profile else COMMON_PARAMETERS
+        common = {key: getattr(self, key) for key in keys}
         return {"name": self.name, **plain(self.parameters), **common}
 
     def _not_finite(self, path: RadioPath, loss_db: FloatArray) -> str:

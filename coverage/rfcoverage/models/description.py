@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PydanticUserError, TypeAdapter
 from pydantic.fields import FieldInfo
 
-from rfcoverage.models.declaration import DistanceModel, parameter_schema, plain
+from rfcoverage.models.declaration import Declaration, parameter_schema, plain
 
 _LIMITS = {
     "more than": ("exclusiveMinimum", "gt"),
@@ -29,7 +29,7 @@ class Parameter(NamedTuple):
     meaning: str
 
 
-def describe_parameters(model: DistanceModel) -> list[Parameter]:
+def describe_parameters(model: Declaration) -> list[Parameter]:
     """The model's own parameters, and then those that all models share."""
     return [_parameter(*item) for item in parameter_schema(model).model_fields.items()]
 

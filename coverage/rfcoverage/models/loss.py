@@ -11,7 +11,7 @@ from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError, warn
 from rfcoverage.models.catalogue import choose
 from rfcoverage.models.clutter import clutter_class
-from rfcoverage.models.declaration import DistanceModel, Model
+from rfcoverage.models.declaration import Declaration, Model
 from rfcoverage.models.path import RadioPath
 from rfcoverage.models.ranges import QUANTITIES, figure
 from rfcoverage.validation import explain
@@ -32,21 +32,23 @@ def path_loss(
     and scalars give a scalar. Further keywords are the model's parameters. Outside its valid
     range a model still answers, with an `RfcoverageWarning`.
     """
-    frequency = _numbers("frequency_mhz", frequency_mhz, positive=True)
+    frequency = numbers("frequency_mhz", frequency_mhz, positive=True)
     surroundings = clutter_class(clutter)
     declared = {choose(model, float(one), surroundings) for one in np.unique(frequency)}
     if len(declared) != 1:
         raise InputError("no one model is auto's choice for all these frequencies; name a model")
     configured = configure(declared.pop(), parameters)
+    if configured.uses_terrain:
+        raise InputError(f"model {configured.name} needs the ground's heights; use profile_loss")
     if tx_height_m is None:
         if configured.declared.uses_heights:
             raise InputError(f"model {configured.name} needs tx_height_m, the mast's height")
         tx_height_m = rx_height_m
     path = RadioPath.of(
-        _numbers("distance_km", distance_km),
+        numbers("distance_km", distance_km),
         frequency,
-        _numbers("tx_height_m", tx_height_m),
-        _numbers("rx_height_m", rx_height_m),
+        numbers("tx_height_m", tx_height_m),
+        numbers("rx_height_m", rx_height_m),
         surroundings,
     )
     loss_db = configured.loss_db(path)
@@ -54,7 +56,7 @@ def path_loss(
     return loss_db
 
 
-def configure(declared: DistanceModel, parameters: Mapping[str, Any]) -> Model:
+def configure(declared: Declaration, parameters: Mapping[str, Any]) -> Model:
     """A model with parameters that came from a call or the command line, not from a config."""
     try:
         return declared.configure(parameters)
@@ -79,7 +81,8 @@ def range_warnings(model: Model, path: RadioPath) -> Iterator[str]:
             )
 
 
-def _numbers(name: str, values: ArrayLike, *, positive: bool = False) -> FloatArray:
+def numbers(name: str, values: ArrayLike, *, positive: bool = False) -> FloatArray:
+    """An argument as an array of numbers that are finite and not negative."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):

@@ -14,7 +14,7 @@ from pydantic import AfterValidator, PydanticUserError, TypeAdapter
 
 from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError
-from rfcoverage.models.declaration import COMMON_PARAMETERS, DistanceModel, plain
+from rfcoverage.models.declaration import COMMON_PARAMETERS, Declaration, plain
 from rfcoverage.models.path import RadioPath
 from rfcoverage.validation import Section
 
@@ -28,14 +28,14 @@ _NOT_VECTORISED = re.compile("to Python scalars|truth value of an array")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OwnModel(DistanceModel):
+class OwnModel(Declaration):
     """A model that is not built in. It can be pickled if its function can."""
 
     function: Callable[..., Any]
 
     @classmethod
     def of(cls, name: str, function: Callable[..., Any], **declaration: Any) -> "OwnModel":
-        """The model of this function. The keywords are the fields of `DistanceModel`."""
+        """The model of this function. The keywords are the fields of `Declaration`."""
         arguments = _arguments(name, function)
         inputs = tuple(key for key in INPUTS if key in arguments)
         return cls(

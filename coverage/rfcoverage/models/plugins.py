@@ -12,7 +12,7 @@ from typing import Any, TypedDict, Unpack, overload
 
 from rfcoverage.errors import InputError
 from rfcoverage.models.catalogue import AUTO, canonical, catalogue
-from rfcoverage.models.declaration import DECLARED, DistanceModel, Formula
+from rfcoverage.models.declaration import DECLARED, Declaration, Formula
 from rfcoverage.models.own import OwnModel
 from rfcoverage.models.ranges import ANY, Ranges, Span
 
@@ -140,7 +140,7 @@ def entry_points_by_name() -> dict[str, list[EntryPoint]]:
     return dict(found)
 
 
-def load(name: str, entries: Sequence[EntryPoint]) -> DistanceModel:
+def load(name: str, entries: Sequence[EntryPoint]) -> Declaration:
     """Import the model that these entry points offer under one name."""
     if len({entry.value for entry in entries}) > 1:
         packages = " and ".join(sorted(map(_package, entries)))

@@ -23,6 +23,9 @@ class Extrapolation(IntFlag):
     FREQUENCY = 2
     TX_HEIGHT = 4
     RX_HEIGHT = 8
+    TERRAIN_FILLED = 16
+    PROFILE = 32
+    """A profile model's own warning about the shape of the path."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from rfcoverage.errors import InputError
 from rfcoverage.models.catalogue import AUTO, canonical, choose
 from rfcoverage.models.clutter import Clutter
-from rfcoverage.models.declaration import DistanceModel, Model
+from rfcoverage.models.declaration import Declaration, Model
 from rfcoverage.project.schema import Config, ModelSettings
 from rfcoverage.project.source import Source
 from rfcoverage.validation import Location, explain
@@ -24,7 +24,7 @@ class ModelChooser:
 
     def __init__(self, config: Config, source: Source) -> None:
         self._config, self._source = config, source
-        self._models: dict[tuple[DistanceModel, str], Model] = {}
+        self._models: dict[tuple[Declaration, str], Model] = {}
         self._top_used = False
 
     def choose(self, site: int, frequency_mhz: float, clutter: Clutter) -> Model:

@@ -1,0 +1,68 @@
+"""The horizons of a mast and of every receiver along a profile, in one pass."""
+
+import numpy as np
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.jit import inline
+
+
+@inline
+def find_horizons(
+    distance_m: FloatArray,
+    surface_m: FloatArray,
+    tx_m: float,
+    rx_m: FloatArray,
+    radius_m: float,
+    first: int,
+    last: int,
+    tx_horizon: Array,
+    rx_horizon: Array,
+) -> None:
+    """For each receiver i, the samples between 0 and i that each antenna sees highest.
+
+    Heights are above sea level: `tx_m` of the mast's antenna, `rx_m` of each receiver's. On an
+    earth of `radius_m`, dropping each height by distance^2 / 2 radius makes rays straight. The
+    mast's horizon is then a running maximum of slope, and a receiver's is where its tangent meets
+    the upper convex hull of the samples before it. Both are found whether or not they block the
+    path, and are 0 for the receiver at sample 1. Ties go to the sample nearer the mast.
+    """
+    hull = np.empty(last + 1, np.int64)
+    hull_x, hull_y = np.empty(last + 1), np.empty(last + 1)
+    size, highest, steepest = 0, 0, -1e30
+    for i in range(1, last + 1):
+        x = distance_m[i]
+        drop_m = x * x * (0.5 / radius_m)
+        if i >= first:
+            tx_horizon[i] = highest
+            rx_horizon[i] = hull[_tangent(hull_x, hull_y, size, x, rx_m[i] - drop_m)] if size else 0
+        y = surface_m[i] - drop_m
+        if y - tx_m > steepest * x:
+            highest, steepest = i, (y - tx_m) / x
+        while size > 1 and _hidden(hull_x, hull_y, size - 1, x, y):
+            size -= 1
+        hull[size], hull_x[size], hull_y[size] = i, x, y
+        size += 1
+
+
+@inline
+def _hidden(hull_x: FloatArray, hull_y: FloatArray, corner: int, x: float, y: float) -> bool:
+    """Whether a corner of the hull is on or under the line from the one before it to a point."""
+    here, before = np.uint64(corner), np.uint64(corner - 1)
+    rise, run = hull_y[here] - hull_y[before], hull_x[here] - hull_x[before]
+    return rise * (x - hull_x[before]) <= (y - hull_y[before]) * run
+
+
+@inline
+def _tangent(hull_x: FloatArray, hull_y: FloatArray, size: int, x: float, y: float) -> int:
+    """The last corner that is not `_hidden`. In hills it is among the last, so look there first."""
+    high, stride = size - 1, 1
+    low = high
+    while low > 0 and _hidden(hull_x, hull_y, low, x, y):
+        high, low, stride = low - 1, max(low - stride, 0), 2 * stride
+    while low < high:
+        middle = (low + high + 1) // 2
+        if _hidden(hull_x, hull_y, middle, x, y):
+            high = middle - 1
+        else:
+            low = middle
+    return low
