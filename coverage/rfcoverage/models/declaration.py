@@ -118,14 +118,14 @@ _COMMON: dict[str, Any] = {
 _TERRAIN_CORRECTIONS: dict[str, Any] = {
     "effective_height": (
         Annotated[
-            EffectiveHeight, Field(description="With terrain: how to take the mast's height.")
+            EffectiveHeight, Field(description="With terrain: what the mast is above.")
         ],
         "none",
     ),
     "diffraction": (
         Annotated[
             Literal["none", Diffraction],
-            Field(description="With terrain: a loss to add for hills."),
+            Field(description="With terrain: a loss for hills."),
         ],
         "none",
     ),
