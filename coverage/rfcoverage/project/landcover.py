@@ -1,6 +1,8 @@
 """A project's land cover: its rasters, and what their codes mean."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rfcoverage.errors import InputError, some, unknown
+from rfcoverage.geo.geodesy import WGS84, bearing_and_distance, unwrap
 from rfcoverage.geo.grid import Grid
 from rfcoverage.models.clutter import Clutter
+from rfcoverage.project.cell import Cell
 from rfcoverage.project.schema import ClutterSettings
 from rfcoverage.project.schemes import CREDITS, NO_DATA_CODES, SCHEMES, Cover, built_in, read_scheme
 from rfcoverage.project.source import Source
@@ -50,23 +54,60 @@ class LandCover:
         )
 
 
-def build_landcover(settings: ClutterSettings, grid: Grid, source: Source) -> LandCover:
-    """Open the rasters, and look at a sample of them for signs of the wrong scheme."""
+def build_landcover(
+    settings: ClutterSettings, grid: Grid, cells: Sequence[Cell], source: Source
+) -> LandCover:
+    """Open or download the rasters, and look at a sample of them for signs of the wrong scheme."""
     from rfcoverage.readers.raster import open_rasters
 
-    try:
-        rasters = open_rasters([source.resolve(path) for path in settings.landcover])
-    except InputError as error:
-        raise source.error(("clutter", "landcover"), f"landcover: {error}") from None
-    try:
+    with _blamed("scheme", source):
         name, covers = _scheme(settings, source)
-        landcover = LandCover(
-            tuple(rasters), name, tuple(covers), NO_DATA_CODES.get(name, ()), CREDITS.get(name)
-        )
+        if settings.source and name in SCHEMES and name != settings.source:
+            raise InputError(f"{name} does not fit {settings.source}; remove it, or give a table")
+    with _blamed("source" if settings.source else "landcover", source):
+        if settings.landcover:
+            rasters = open_rasters([source.resolve(path) for path in settings.landcover])
+        else:
+            rasters = open_rasters(_download(settings.base_url, grid, cells))
+    product = settings.source or name
+    landcover = LandCover(
+        tuple(rasters), name, tuple(covers), NO_DATA_CODES.get(product, ()), CREDITS.get(product)
+    )
+    with _blamed("scheme", source):
         _check_sample(landcover, grid)
-    except InputError as error:
-        raise source.error(("clutter", "scheme"), f"scheme: {error}") from None
     return landcover
+
+
+@contextmanager
+def _blamed(key: str, source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise source.error(("clutter", key), f"{key}: {error}") from None
+
+
+def _download(base_url: str | None, grid: Grid, cells: Sequence[Cell]) -> list[Path]:
+    """WorldCover under the grid, and along the paths to it from sites outside."""
+    from rfcoverage.readers.public_data import squares_within, worldcover_tiles
+
+    edge_lon, edge_lat = grid.outline(margin=1)
+    lons, lats = [edge_lon], [edge_lat]
+    for lon, lat, radius_km in {(cell.lon, cell.lat, cell.radius_km) for cell in cells}:
+        row, col = grid.from_degrees(lon, lat)
+        inside = 0 <= row <= grid.height and 0 <= col <= grid.width
+        if inside or not grid.around(lon, lat, radius_km * 1000, align=1):
+            continue
+        # A geodesic bows towards the pole, out of the box around its ends.
+        bearing_deg, distance_m = bearing_and_distance(lon, lat, edge_lon, edge_lat)
+        along_m = np.linspace(0, np.minimum(distance_m, radius_km * 1000), 17)
+        path_lon, path_lat, _ = WGS84.fwd(*np.broadcast_arrays(lon, lat, bearing_deg, along_m))
+        lons.append(path_lon.ravel())
+        lats.append(path_lat.ravel())
+    all_lon, all_lat = np.concatenate(lons), np.concatenate(lats)
+    known = np.isfinite(all_lon) & np.isfinite(all_lat)
+    all_lon, all_lat = unwrap(all_lon[known], grid.centre[0]), all_lat[known]
+    squares = squares_within(all_lon.min(), all_lat.min(), all_lon.max(), all_lat.max())
+    return worldcover_tiles(squares, base_url)
 
 
 def _scheme(settings: ClutterSettings, source: Source) -> tuple[str, list[Cover]]:

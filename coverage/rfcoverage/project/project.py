@@ -54,7 +54,7 @@ class Project:
         cells = build_cells(config, source)
         check_positions(cells, source, crs_given=config.grid.crs is not None)
         grid, area = build_grid(config.grid, cells, source)
-        landcover = build_landcover(config.clutter, grid, source) if config.clutter else None
+        landcover = build_landcover(config.clutter, grid, cells, source) if config.clutter else None
         source.warnings += model_warnings(cells, config.receiver, landcover)
         threshold_dbm = config.receiver.threshold_dbm
         levels_dbm = config.statistics.levels_dbm or [threshold_dbm + 10 * n for n in range(6)]

@@ -137,20 +137,29 @@ class Receiver(_ConfigSection):
 class ClutterSettings(_ConfigSection):
     """[clutter]"""
 
-    landcover: Paths
+    landcover: Paths | None = None
+    source: Annotated[str, one_of("source", ("worldcover",))] | None = None
+    base_url: str | None = None
     scheme: Annotated[
         Annotated[str, Tag(ONE)] | Annotated[tuple[Cover, ...], Field(min_length=1), Tag(MANY)],
         ONE_OR_MANY,
         BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value),
-    ]
+    ] = "worldcover"
 
-    @model_validator(mode="before")
-    @classmethod
-    def _scheme_is_never_guessed(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.keys() == {"landcover"}:
+    @model_validator(mode="after")
+    def _one_land_cover(self) -> Self:
+        if self.landcover and self.source:
+            raise problem("source", "landcover and source each give the land cover; keep one")
+        if self.base_url is not None and not self.source:
+            raise problem("base_url", 'base_url needs source = "worldcover"')
+        if not self.landcover and not self.source:
+            fix = 'name a raster, or set source = "worldcover" to download one'
+            raise problem("landcover", f"landcover is missing; {fix}")
+        # The codes of a user's raster are never guessed.
+        if self.landcover and "scheme" not in self.model_fields_set:
             names = ", ".join(f'"{name}"' for name in SCHEMES)
             raise problem("scheme", f"scheme is missing; set it to {names} or your table's path")
-        return data
+        return self
 
 
 class Throughput(_ConfigSection):

@@ -1,0 +1,235 @@
+"""GeoTIFF tiles from a web server, kept in the cache folder."""
+
+import hashlib
+import logging
+import re
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import rasterio
+import requests
+from filelock import FileLock
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from rfcoverage.errors import InputError
+from rfcoverage.folders import cache_folder
+from rfcoverage.version import __version__
+
+MOST_MB = 500
+TIMEOUT_S = 30.0
+PAUSES_S = (0.5, 1.0, 2.0)
+"""The waits before the second and later attempts."""
+
+_AT_ONCE = 4
+_CHUNK_BYTES = 2**18
+_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_FIX = "check the connection, any proxy and base_url, or give local files instead"
+
+_log = logging.getLogger("rfcoverage")
+
+
+class Remote(NamedTuple):
+    """A file on a server, and its place in the cache."""
+
+    base_url: str
+    name: str
+    """The rest of the URL."""
+
+    @property
+    def url(self) -> str:
+        return f"{self.base_url.rstrip('/')}/{self.name}"
+
+    @property
+    def shown(self) -> str:
+        """The URL without any user name and password."""
+        return re.sub("//[^/]*@", "//", self.url, count=1)
+
+    @property
+    def path(self) -> Path:
+        host = re.sub(r"[^\w.-]", "_", urlsplit(self.base_url).hostname or "")[:60]
+        digest = hashlib.sha256(self.base_url.rstrip("/").encode()).hexdigest()[:10]
+        return cache_folder() / "downloads" / f"{host}-{digest}" / self.name.rpartition("/")[2]
+
+    def beside(self, suffix: str) -> Path:
+        return self.path.with_suffix(suffix)
+
+
+class _AttemptError(Exception):
+    """A failure that another attempt may not meet."""
+
+
+def fetch_tiles(tiles: Sequence[Sequence[Remote]]) -> list[Remote | None]:
+    """For each tile, the first of its alternatives that exists, now whole at its `path`.
+
+    None stands for a tile that the server does not have. That is believed, and remembered, only
+    of a server that is seen to have another of these tiles.
+    """
+    fetcher = _Fetcher()
+    try:
+        with (
+            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+            ThreadPoolExecutor(_AT_ONCE) as pool,
+        ):
+            try:
+                futures = [pool.submit(fetcher.first_of, choices) for choices in tiles]
+                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                    future.result()
+            finally:
+                fetcher.stop.set()
+        found = [future.result() for future in futures]
+        present = [remote for remote in found if remote]
+        if tiles and not present:
+            raise InputError(
+                f"the server has none of the tiles for this area, such as {tiles[0][0].shown}; "
+                "check base_url and the sites' positions, or do without this source on the open sea"
+            )
+        if fetcher.absent and not fetcher.downloaded:
+            _check_still_served(present[0], fetcher.absent[0])
+        for remote in fetcher.absent:
+            remote.beside(".absent").touch()
+    except OSError as error:
+        raise InputError(
+            f"downloads cannot be kept in {cache_folder()} ({error.strerror or error}); "
+            "make room, or set RFCOVERAGE_CACHE_DIR to a folder that you can write to"
+        ) from None
+    return found
+
+
+class _Fetcher:
+    """What the threads of one `fetch_tiles` share."""
+
+    def __init__(self) -> None:
+        self.stop = Event()
+        self.absent: list[Remote] = []
+        self.downloaded = False
+
+    def first_of(self, choices: Sequence[Remote]) -> Remote | None:
+        return next((remote for remote in choices if self._obtain(remote)), None)
+
+    def _obtain(self, remote: Remote) -> bool:
+        if _is_cached(remote):
+            return True
+        if remote.beside(".absent").exists() and not remote.path.exists():
+            return False
+        remote.path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(remote.beside(".lock")):
+            # Whoever held the lock may have fetched it.
+            if _is_cached(remote):
+                return True
+            for pause_s in (0.0, *PAUSES_S):
+                if self.stop.wait(pause_s):
+                    raise _failure(remote, "stopped")
+                try:
+                    return self._download(remote)
+                except _AttemptError as error:
+                    reason = str(error)
+                finally:
+                    remote.beside(".part").unlink(missing_ok=True)
+        raise _failure(remote, f"{reason}, after {len(PAUSES_S) + 1} attempts")
+
+    def _download(self, remote: Remote) -> bool:
+        part = remote.beside(".part")
+        with _requested(remote) as response:
+            if response.status_code == 404:
+                if remote.beside(".crc32").exists():
+                    raise _failure(remote, "HTTP 404, though the server once had it")
+                self.absent.append(remote)
+                return False
+            length = response.headers.get("Content-Length", "")
+            size = int(length) if length.isdecimal() else 0
+            _check_size(remote, size)
+            _log.info("Downloading %s%s", remote.shown, f" ({size / 1e6:.1f} MB)" if size else "")
+            with part.open("wb") as file:
+                for chunk in response.iter_content(_CHUNK_BYTES):
+                    if self.stop.is_set():
+                        raise _failure(remote, "stopped")
+                    file.write(chunk)
+                    _check_size(remote, file.tell())
+        if not _is_whole_geotiff(part):
+            raise _AttemptError("what came is not a whole GeoTIFF")
+        remote.beside(".crc32").write_bytes(_checksum(part))
+        part.replace(remote.path)
+        self.downloaded = True
+        return True
+
+
+@contextmanager
+def _requested(remote: Remote) -> Iterator[requests.Response]:
+    """The server's answer, if that is the file or a definite "no such file"."""
+    headers = {"User-Agent": f"rfcoverage/{__version__}", "Accept-Encoding": "identity"}
+    try:
+        with requests.get(remote.url, headers=headers, stream=True, timeout=TIMEOUT_S) as response:
+            status = response.status_code
+            if status in _PASSING_STATUSES:
+                raise _AttemptError(f"HTTP {status}")
+            if status not in (200, 404):
+                raise _failure(remote, f"HTTP {status}")
+            # A missing sign-in page says nothing about the tile.
+            if status == 404 and not urlsplit(response.url).path.endswith(remote.path.name):
+                raise _failure(remote, "redirected to a page that does not exist")
+            yield response
+    except requests.exceptions.SSLError:
+        reason = "no trusted TLS connection; REQUESTS_CA_BUNDLE can name a proxy's certificate"
+        raise _failure(remote, reason) from None
+    except requests.Timeout:
+        raise _AttemptError(f"no answer in {TIMEOUT_S:g} s") from None
+    except (requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
+        raise _AttemptError("the connection failed or broke off") from None
+    except requests.RequestException as error:
+        raise _failure(remote, type(error).__name__) from None
+
+
+def _check_still_served(cached: Remote, absent: Remote) -> None:
+    """A server that has moved its files answers 404 for land too."""
+    try:
+        with _requested(cached) as response:
+            if response.ok and next(response.iter_content(1024), b"").startswith(_TIFF_STARTS):
+                return
+    except _AttemptError as error:
+        raise _failure(cached, str(error)) from None
+    raise _failure(absent, f"HTTP 404, but the server no longer has {cached.path.name} either")
+
+
+def _check_size(remote: Remote, size: int) -> None:
+    if size > MOST_MB * 1e6:
+        raise _failure(remote, f"it is over the limit of {MOST_MB:g} MB a file")
+
+
+def _failure(remote: Remote, reason: str) -> InputError:
+    return InputError(f"{remote.shown} cannot be downloaded ({reason}); {_FIX}")
+
+
+def _is_cached(remote: Remote) -> bool:
+    try:
+        return remote.beside(".crc32").read_bytes() == _checksum(remote.path)
+    except FileNotFoundError:
+        return False
+
+
+def _checksum(path: Path) -> bytes:
+    crc = 0
+    with path.open("rb") as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            crc = zlib.crc32(chunk, crc)
+    return b"%08x" % crc
+
+
+def _is_whole_geotiff(path: Path) -> bool:
+    """Whether every block decodes: a body that has no stated length can end early unnoticed."""
+    try:
+        # GDAL's other formats include some that refer to further files and hosts.
+        with rasterio.open(path, driver="GTiff") as file:
+            for _, window in file.block_windows(1):
+                file.read(1, window=window)
+            return bool(file.crs)
+    except (RasterioError, CPLE_BaseError):
+        return False
