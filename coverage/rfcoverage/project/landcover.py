@@ -100,7 +100,8 @@ def _download(base_url: str | None, grid: Grid, cells: Sequence[Cell]) -> list[P
         # A geodesic bows towards the pole, out of the box around its ends.
         bearing_deg, distance_m = bearing_and_distance(lon, lat, edge_lon, edge_lat)
         along_m = np.linspace(0, np.minimum(distance_m, radius_km * 1000), 17)
-        path_lon, path_lat, _ = WGS84.fwd(*np.broadcast_arrays(lon, lat, bearing_deg, along_m))
+        rays = np.broadcast_arrays(lon, lat, bearing_deg, along_m)
+        path_lon, path_lat, _ = WGS84.fwd(rays[0], rays[1], rays[2], rays[3])
         lons.append(path_lon.ravel())
         lats.append(path_lat.ravel())
     all_lon, all_lat = np.concatenate(lons), np.concatenate(lats)
