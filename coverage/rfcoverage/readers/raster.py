@@ -2,6 +2,7 @@
 
 import math
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,8 +26,10 @@ from rfcoverage.geo.projection import Projection
 
 _IN_FOLDERS = (
     *(".tif", ".tiff", ".img", ".asc", ".bil", ".dt0", ".dt1", ".dt2", ".dem"),
-    *(".hgt", ".hgt.zip", ".hgt.gz"),
+    *(".hgt", ".hgt.gz"),
 )
+# Statistics and overviews, which a GIS writes merely on showing a file.
+_BY_PRODUCTS = (".aux.xml", ".ovr")
 _CHUNK = 2048
 _FAR_OUTSIDE = -1e9
 
@@ -45,6 +48,11 @@ class Raster:
     scale: float
     offset: float
     unit: str
+    dtype: str
+    member: str = ""
+    """Its name within `path`, if that is a zip."""
+    companions: tuple[Path, ...] = ()
+    """The other files that its values come from, such as a VRT's sources."""
 
     @property
     def name(self) -> str:
@@ -58,10 +66,10 @@ class Raster:
         They are smooth functions of position. So where the points span the date line, a raster
         of the whole world is met twice.
         """
-        x, y = _projection(self.crs, *near).forward(lon, lat)
+        x, y = projection_near(self.crs, *near).forward(lon, lat)
         a, b, c, d, e, f = self.to_pixels
         turns = (0,)
-        if _in_degrees(self.crs):
+        if in_degrees(self.crs):
             with np.errstate(invalid="ignore"):
                 x, turns = unwrap(x, near[0]), (0, -360, 360)  # type: ignore[assignment]
         finite = np.isfinite(x) & np.isfinite(y)
@@ -131,7 +139,7 @@ class Raster:
 
     @contextmanager
     def opened(self) -> Iterator[Any]:
-        with _opened(self.path) as file:
+        with _opened(self.path, self.member) as file:
             yield file
 
 
@@ -144,28 +152,40 @@ def read(file: Any, window: Window) -> tuple[Array, Array | None]:
 
 def open_rasters(paths: Sequence[Path]) -> list[Raster]:
     """The rasters in these files and folders, in order."""
-    files = []
-    for path in paths:
-        if not path.exists():
-            raise InputError(f"{path} does not exist; paths are relative to the config")
-        # An ArcInfo grid is a folder that is one raster.
-        if not path.is_dir() or (path / "hdr.adf").exists():
-            files.append(path)
-            continue
-        inside = [
-            file for file in sorted(path.rglob("[!.]*")) if file.name.lower().endswith(_IN_FOLDERS)
-        ]
-        if not inside:
-            raise InputError(f"{path} holds no raster ({', '.join(_IN_FOLDERS)}); name the files")
-        files += inside
-    return [_describe(file) for file in files]
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        return [describe(*found) for path in paths for found in find_rasters(path)]
 
 
-def _describe(path: Path) -> Raster:
-    with (
-        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-        _opened(path) as file,
-    ):
+def find_rasters(path: Path) -> list[tuple[Path, str]]:
+    """The file of each raster in a file or folder, and its name within that if it is a zip."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist; paths are relative to the config")
+    files = [path]
+    # An ArcInfo grid is a folder that is one raster.
+    if path.is_dir() and not (path / "hdr.adf").exists():
+        endings = (*_IN_FOLDERS, ".zip")
+        files = [f for f in sorted(path.rglob("[!.]*")) if f.name.lower().endswith(endings)]
+        files = [file for file in files if not file.is_dir()]
+    found = [(file, member) for file in files for member in _members(file)]
+    if not found:
+        raise InputError(f"{path} holds no raster ({', '.join(_IN_FOLDERS)}); name the files")
+    return found
+
+
+def _members(path: Path) -> list[str]:
+    if path.suffix.lower() != ".zip":
+        return [""]
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = sorted(archive.namelist())
+    except (OSError, zipfile.BadZipFile) as error:
+        raise unreadable(path, error) from None
+    return [n for n in names if n.lower().endswith(_IN_FOLDERS) and Path(n).name[0] != "."]
+
+
+def describe(path: Path, member: str = "") -> Raster:
+    """One raster. Unlike `open_rasters`, this may be called from any thread."""
+    with _opened(path, member) as file:
         if file.count == 0 or ColorInterp.green in file.colorinterp:
             raise InputError(
                 f"{path} is a colour picture or a collection, not one band of values; "
@@ -179,9 +199,11 @@ def _describe(path: Path) -> Raster:
         crs = file.crs.to_wkt(version="WKT2_2019")
         to_pixels = tuple(~file.transform)[:6]
         details = file.nodata, file.scales[0], file.offsets[0], file.units[0] or ""
-        raster = Raster(path.absolute(), crs, to_pixels, file.height, file.width, *details)
+        storage = file.dtypes[0], member, tuple(dict.fromkeys(_companions(file)))
+        shape = file.height, file.width
+        raster = Raster(path.absolute(), crs, to_pixels, *shape, *details, *storage)
     try:
-        _projection(crs, 0, 0)
+        projection_near(crs, 0, 0)
     except ProjError:
         raise InputError(
             f"{path} has a CRS that is not tied to the earth; assign the right one"
@@ -189,21 +211,37 @@ def _describe(path: Path) -> Raster:
     return raster
 
 
+def _companions(file: Any) -> Iterator[Path]:
+    for name in file.files[1:]:
+        if name.lower().endswith(_BY_PRODUCTS):
+            continue
+        path = Path(name.removeprefix("/vsizip/").removeprefix("/vsigzip/")).absolute()
+        yield next((part for part in path.parents if part.is_file()), path)
+        if path.suffix.lower() == ".vrt":
+            with _opened(path) as inner:
+                yield from _companions(inner)
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path, member: str = "") -> Iterator[Any]:
+    address = f"/vsizip/{path}/{member}" if member else path
     try:
-        with rasterio.open(f"/vsigzip/{path}" if path.suffix.lower() == ".gz" else path) as file:
+        with rasterio.open(f"/vsigzip/{path}" if path.suffix.lower() == ".gz" else address) as file:
             yield file
     except (RasterioError, CPLE_BaseError) as error:
-        raise InputError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}); "
-            "check that it is whole, or save it again as a GeoTIFF"
-        ) from None
+        raise unreadable(path, error.__cause__ or error) from None
 
 
-_projection = lru_cache(256)(Projection.around)
+def unreadable(path: Path, reason: object) -> InputError:
+    return InputError(
+        f"{path} cannot be read as a raster ({reason}); "
+        "check that it is whole, or save it again as a GeoTIFF"
+    )
+
+
+projection_near = lru_cache(256)(Projection.around)
 
 
 @cache
-def _in_degrees(crs: str) -> bool:
+def in_degrees(crs: str) -> bool:
     return CRS(crs).axis_info[0].unit_name.lower().startswith("degree")

@@ -1,0 +1,200 @@
+"""[terrain]: its keys, and the DEM that they open."""
+
+import math
+import re
+from dataclasses import replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, model_validator
+from pyproj import CRS
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.errors import InputError, some, unknown
+from rfcoverage.geo.geodesy import centre, unwrap
+from rfcoverage.project.terrain_extent import MOST_MISSING_SHARE, check_extent
+from rfcoverage.project.values import Label, Paths, within
+from rfcoverage.validation import Number, Section, problem
+
+if TYPE_CHECKING:
+    from rfcoverage.project.source import Source
+    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dem_tile import Tile
+
+__all__ = ["MOST_MISSING_SHARE", "TerrainSettings", "check_extent", "open_terrain"]
+
+SOURCES = ("copernicus-30", "copernicus-90")
+UNITS_M = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+
+_MOST_TILES_SAMPLED = 16
+_BAND_UNITS_M = {
+    r"m|met(er|re)s?( .*)?": 1.0,
+    r"ft|f(oo|ee)t|(international|intl) f(oo|ee)t": UNITS_M["ft"],
+    r"us ?(survey )?(ft|f(oo|ee)t)|(ft|f(oo|ee)t) ?us": UNITS_M["us-ft"],
+    r"dm|decimet(er|re)s?": 0.1,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+}
+
+
+def _one_of(kind: str, names: tuple[str, ...]) -> BeforeValidator:
+    def check(value: Any) -> str:
+        folded = re.sub("[ _]", "-", str(value).strip().lower())
+        if folded not in names:
+            raise ValueError(unknown(kind, str(value), names))
+        return folded
+
+    return BeforeValidator(check)
+
+
+class TerrainSettings(Section):
+    """[terrain]"""
+
+    dem: Paths | None = None
+    source: Annotated[str, _one_of("source", SOURCES)] | None = None
+    base_url: str | None = None
+    unit: Annotated[str, _one_of("unit", tuple(UNITS_M))] | None = None
+    fill_m: Annotated[Number, within(-500, 9000, "m")] | None = None
+    below_sea_level: Literal["sea", "land"] = "sea"
+    step_m: Annotated[Number, within(1, 1000, "m")] | None = None
+    credit: Label | None = None
+
+    @model_validator(mode="after")
+    def _one_dem(self) -> Self:
+        if self.dem and self.source:
+            raise problem("source", "dem and source each give the terrain; keep one")
+        if not self.dem and not self.source:
+            fix = f'give its file or folder, or set source = "{SOURCES[0]}" to download it'
+            raise problem("dem", f"dem is missing; {fix}")
+        if self.base_url and not self.source:
+            raise problem("base_url", "base_url is where source is downloaded from; remove it")
+        if self.unit and self.source:
+            raise problem("unit", f"unit is for a dem, and {self.source} is in metres; remove it")
+        return self
+
+
+def open_terrain(
+    settings: TerrainSettings, source: "Source", lon: ArrayLike, lat: ArrayLike
+) -> "Dem":
+    """The DEM for sites at these places. Files are sampled for signs of the wrong unit or kind."""
+    lon, lat = np.asarray(lon, float).ravel(), np.asarray(lat, float).ravel()
+    key = "source" if settings.source else "dem"
+    try:
+        dem = (
+            _download(settings, lon, lat) if settings.source else _open(settings, source, lon, lat)
+        )
+    except InputError as error:
+        raise source.error(("terrain", key), f"{key}: {error}") from None
+    return replace(
+        dem,
+        fill_m=settings.fill_m,
+        depths_are_sea=settings.below_sea_level == "sea",
+        credits=dem.credits + ((settings.credit,) if settings.credit else ()),
+    )
+
+
+def _lowest_m(settings: TerrainSettings) -> float:
+    from rfcoverage.readers.dem_tile import DEEPEST_LAND_M, DEEPEST_SEA_M
+
+    return DEEPEST_SEA_M if settings.below_sea_level == "sea" else DEEPEST_LAND_M
+
+
+def _download(settings: TerrainSettings, lon: FloatArray, lat: FloatArray) -> "Dem":
+    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dem_sets import Copernicus
+    from rfcoverage.readers.public_data import COPERNICUS_CREDITS
+
+    assert settings.source
+    tiles = Copernicus(settings.source, settings.base_url, centre(lon, lat), _lowest_m(settings))
+    places = zip(lon.tolist(), lat.tolist(), strict=True)
+    found = tiles.fetch(((math.floor(x) + 180) % 360 - 180, math.floor(y)) for x, y in places)
+    tiles = replace(tiles, known_land=tuple(found.land[:1]))
+    return Dem(tiles, settings.source, credits=(COPERNICUS_CREDITS[settings.source],))
+
+
+def _open(settings: TerrainSettings, source: "Source", lon: FloatArray, lat: FloatArray) -> "Dem":
+    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dem_sets import Files, open_tiles
+    from rfcoverage.readers.dem_tile import crs_unit_m
+
+    assert settings.dem
+    near = centre(lon, lat)
+    tiles, in_doubt = [], []
+    for tile in open_tiles([source.resolve(path) for path in settings.dem], near):
+        unit_m = UNITS_M[settings.unit] if settings.unit else _declared_unit_m(tile)
+        if not unit_m and math.isclose(crs_unit_m(tile.raster.crs), UNITS_M["ft"], rel_tol=1e-3):
+            in_doubt.append(tile.raster.name)
+        tiles.append(replace(tile, unit_m=unit_m or 1.0, lowest_m=_lowest_m(settings)))
+    if in_doubt:
+        source.warnings.append(
+            f"the CRS of {some(in_doubt)} is in feet and its heights have no unit, so they are "
+            'taken as metres; set unit = "ft", "us-ft" or "m" under [terrain]'
+        )
+    files = Files(tuple(tiles))
+    lon = unwrap(lon, near[0])
+    samples_m = [np.empty(0)]
+    for tile in files.nearest((lon.min(), lat.min(), lon.max(), lat.max()), _MOST_TILES_SAMPLED):
+        samples_m.append(_checked_sample_m(tile, settings, source))
+        if tile.raster.path.name.lower().endswith((".hgt.gz", ".hgt.zip")):
+            # Unpacking takes long, and the format leaves nothing in doubt.
+            break
+    sample_m = np.concatenate(samples_m)
+    name = some(path.name or str(path) for path in settings.dem)
+    return Dem(files, name, typical_m=float(np.median(sample_m)) if len(sample_m) else 0.0)
+
+
+def _declared_unit_m(tile: "Tile") -> float | None:
+    words = re.sub(r"[\W_]+", " ", tile.raster.unit.lower()).strip()
+    for pattern, unit_m in _BAND_UNITS_M.items():
+        if re.fullmatch(pattern, words):
+            return unit_m
+    if vertical_m := _vertical_unit_m(tile.raster.crs):
+        return vertical_m
+    if words in ("", "unknown", "unspecified", "none"):
+        return None
+    raise InputError(
+        f"{tile.raster.path} gives its unit as {tile.raster.unit!r}; "
+        'if it does hold heights, set unit = "m", "ft" or "us-ft"'
+    )
+
+
+@lru_cache(64)
+def _vertical_unit_m(crs: str) -> float | None:
+    upward = (axis.unit_conversion_factor for axis in CRS(crs).axis_info if axis.direction == "up")
+    return next(upward, None)
+
+
+def _checked_sample_m(tile: "Tile", settings: TerrainSettings, source: "Source") -> FloatArray:
+    from rfcoverage.readers.dem_tile import HIGHEST_M
+
+    raster = tile.raster
+    heights_m = tile.sample() * tile.unit_m
+    # One value over and over is a mark for no data.
+    too_high = np.unique(heights_m[(heights_m > HIGHEST_M) & (heights_m < 1e7)])
+    if len(too_high) > 3:
+        feet = tile.unit_m == 1 and too_high[-1] * UNITS_M["ft"] < HIGHEST_M
+        fix = 'if they are feet, set unit = "ft"' if feet else "check its unit and its band's scale"
+        raise InputError(
+            f"{raster.path} has heights of up to {too_high[-1]:,.0f} m, above any mountain; {fix}"
+        )
+    heights_m = heights_m[(heights_m >= tile.lowest_m) & (heights_m <= HIGHEST_M)]
+    if not len(heights_m):
+        return heights_m
+    # Level ground in a hillshade is about 180 of 255.
+    grey = raster.dtype == "uint8" and raster.scale == 1 and np.percentile(heights_m, 90) >= 128
+    named = "shade" in raster.name.lower() and 0 <= heights_m.min() <= heights_m.max() <= 255
+    if (grey or named) and not settings.unit and not _declared_unit_m(tile):
+        raise InputError(
+            f"{raster.path} looks like a hillshade or another picture, with values of 0 to 255; "
+            'use the DEM that it was made from, or set unit = "m" if these are heights'
+        )
+    others_m = heights_m[heights_m != 0]
+    if 0 < len(others_m) < len(heights_m) and others_m.min() > 100 and np.ptp(others_m) > 0:
+        source.warnings.append(
+            f"{raster.name} has heights of exactly 0 beside ground above {others_m.min():,.0f} m, "
+            "and they are taken as sea level; if 0 means no data, declare that with "
+            "gdal_edit -a_nodata 0"
+        )
+    return heights_m

@@ -1,0 +1,133 @@
+"""Where a DEM's tiles come from: the user's files, or Copernicus on demand."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from rasterio.errors import NotGeoreferencedWarning
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.geo.geodesy import unwrap
+from rfcoverage.geo.grid import Box
+from rfcoverage.readers.dem_tile import DEGREE_M, Tile, file_stamp
+from rfcoverage.readers.hgt import describe_hgt, is_hgt
+from rfcoverage.readers.raster import describe, find_rasters
+
+Square = tuple[int, int]
+"""The west and south of one degree."""
+
+
+class Found(NamedTuple):
+    """What lies under a box."""
+
+    tiles: Sequence[Tile]
+    """In order of precedence."""
+    land: Sequence[Square] = ()
+    sea: Sequence[Square] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """The user's rasters, in order of precedence."""
+
+    tiles: tuple[Tile, ...]
+
+    @cached_property
+    def footprints(self) -> FloatArray:
+        return np.array([tile.footprint for tile in self.tiles]).T
+
+    def under(self, box: Box, margin_m: float = 0) -> Found:
+        """The tiles that may lie under a box, or within a margin of it."""
+        west, south, east, north = self.footprints
+        # The edges of a projected raster bulge between the points that gave its footprint.
+        slack = margin_m / DEGREE_M + 0.002 * (north - south)
+        narrowing = math.cos(math.radians(min(max(-box[1], box[3]), 89.9)))
+        across, down = self._apart(box)
+        (near,) = np.nonzero((across <= slack / narrowing) & (down <= slack))
+        return Found([self.tiles[index] for index in near])
+
+    def nearest(self, box: Box, most: int = 1) -> list[Tile]:
+        across, down = np.maximum(self._apart(box), 0)
+        distances = np.hypot(across * math.cos(math.radians(box[1])), down)
+        return [self.tiles[index] for index in np.argsort(distances, kind="stable")[:most]]
+
+    def _apart(self, box: Box) -> tuple[FloatArray, FloatArray]:
+        west, south, east, north = self.footprints
+        between = np.abs(unwrap((west + east - box[0] - box[2]) / 2, 0))
+        across = between - (east - west + box[2] - box[0]) / 2
+        return across, np.maximum(south - box[3], box[1] - north)
+
+
+@dataclass(frozen=True, eq=False)
+class Copernicus:
+    """The Copernicus DEM, downloaded into the cache as it is needed."""
+
+    source: str
+    base_url: str | None
+    near: tuple[float, float]
+    lowest_m: float
+    known_land: tuple[Square, ...] = ()
+    """Goes with every request, since a server with no tile at all is at a wrong address."""
+
+    def under(self, box: Box, margin_m: float = 0) -> Found:
+        """The tiles under a box. A margin is no reason to download more."""
+        from rfcoverage.readers.public_data import squares_within
+
+        return self.fetch(squares_within(*box))
+
+    def nearest(self, box: Box, most: int = 1) -> list[Tile]:
+        return list(self.fetch(self.known_land).tiles[:most])
+
+    def fetch(self, squares: Iterable[Square]) -> Found:
+        from rfcoverage.readers.public_data import copernicus_tiles
+
+        wanted = sorted(set(squares))
+        got = copernicus_tiles(self.source, sorted({*wanted, *self.known_land}), self.base_url)
+        sea = [square for square in wanted if square in got.sea]
+        land = [square for square in wanted if square not in got.sea]
+        paths = got.paths.values() if isinstance(got.paths, dict) else got.paths
+        tiles = [_downloaded(path, file_stamp(path), self.near, self.lowest_m) for path in paths]
+        return Found(_finest_first(tile for tile in tiles if square_of(tile) in land), land, sea)
+
+
+def open_tiles(paths: Sequence[Path], near: tuple[float, float]) -> list[Tile]:
+    """The rasters of these files and folders in the order given, and in a folder finest first."""
+    tiles = []
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        for path in paths:
+            rasters = [(describe_hgt if is_hgt(*f) else describe)(*f) for f in find_rasters(path)]
+            tiles += _finest_first(Tile.of(raster, near) for raster in rasters)
+    return tiles
+
+
+def square_of(tile: Tile) -> Square:
+    """The degree that holds a tile's middle."""
+    west, south, east, north = tile.footprint
+    return math.floor(unwrap((west + east) / 2, 0)), math.floor((south + north) / 2)
+
+
+def in_squares(squares: Iterable[Square], lon: Array, lat: Array) -> Array:
+    """Which of a row of longitudes by a column of latitudes are in these squares, edges too."""
+    inside = np.zeros((len(lat), len(lon)), bool)
+    for west, south in squares:
+        across, down = np.abs(unwrap(lon - west - 0.5, 0)), np.abs(lat - south - 0.5)
+        inside[down < 0.5 + 1e-9] |= across < 0.5 + 1e-9
+    return inside
+
+
+def _finest_first(tiles: Iterable[Tile]) -> list[Tile]:
+    def coarseness(tile: Tile) -> tuple[float, str, float]:
+        per_area = abs(tile.frame.to_pixels.determinant)
+        return tile.pixel_m, tile.raster.crs, -float(f"{per_area:.5g}")
+
+    return sorted(tiles, key=coarseness)
+
+
+@lru_cache(1024)
+def _downloaded(path: Path, stamp: object, near: tuple[float, float], lowest_m: float) -> Tile:
+    return replace(Tile.of(describe(path), near), lowest_m=lowest_m)
