@@ -95,7 +95,7 @@ def _download(base_url: str | None, grid: Grid, cells: Sequence[Cell]) -> list[P
     for lon, lat, radius_km in {(cell.lon, cell.lat, cell.radius_km) for cell in cells}:
         row, col = grid.from_degrees(lon, lat)
         inside = 0 <= row <= grid.height and 0 <= col <= grid.width
-        if inside or not grid.around(lon, lat, radius_km * 1000, align=1):
+        if inside or not grid.around(lon, lat, radius_km * 1000):
             continue
         # A geodesic bows towards the pole, out of the box around its ends.
         bearing_deg, distance_m = bearing_and_distance(lon, lat, edge_lon, edge_lat)
