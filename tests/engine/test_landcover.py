@@ -9,10 +9,11 @@ from rasterio.warp import Resampling, reproject
 import reference
 import rfcoverage as rf
 from networks import config, project, raster, site
-from rfcoverage.engine.layers import LAYERS
+from rfcoverage.engine.layers import choose_layers
 from rfcoverage.engine.scene import Scene
 from rfcoverage.engine.tile import compute_tile
 
+LAYERS = [layer.name for layer in choose_layers("all", terrain=False)]
 CLASSES = ["water", "open", "quasi_open", "forest", "suburban", "urban", "dense_urban"]
 NLCD = np.array([11, 81, 52, 42, 22, 23, 24], "u1")
 # Hata's corrections at 900 MHz. For a receiver at 1.5 m a large city loses 0.017 dB more.

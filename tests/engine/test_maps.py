@@ -8,9 +8,11 @@ from pyproj import Transformer
 import reference
 import rfcoverage as rf
 from networks import project, site
-from rfcoverage.engine.layers import LAYERS
+from rfcoverage.engine.layers import choose_layers
 from rfcoverage.engine.scene import Scene
 from rfcoverage.engine.tile import compute_tile
+
+LAYERS = {layer.name: layer for layer in choose_layers("all", terrain=False)}
 
 
 def mixed_sites(lon, lat, radius_km=8):

@@ -37,6 +37,11 @@ class Sector:
     front_to_back_db: float = 30.0
 
     @property
+    def looks_down(self) -> bool:
+        """Whether its attenuation depends on elevation."""
+        return bool(self.vertical_beamwidth_deg or self.mechanical_tilt_deg)
+
+    @property
     def weights(self) -> tuple[float, float]:
         """Decibels per square degree across and below the beam: 3 dB at half a beamwidth."""
         across, below = self.beamwidth_deg, self.vertical_beamwidth_deg

@@ -1,6 +1,7 @@
 """The ``rfcoverage`` command. Commands import the library only when they run, so help is quick."""
 
 import gc
+import logging
 import os
 import signal
 import sys
@@ -9,9 +10,11 @@ from typing import Annotated
 
 import typer
 
+from rfcoverage.cli.cache import cache
 from rfcoverage.cli.check import check
 from rfcoverage.cli.console import show_warning
 from rfcoverage.cli.demo import demo
+from rfcoverage.cli.link import link
 from rfcoverage.cli.models import models
 from rfcoverage.cli.predict import predict
 from rfcoverage.cli.run import run
@@ -25,8 +28,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, run, check, predict, models):
-    app.command()(command)
+for command in (demo, run, check, predict, link, models, cache):
+    # A southern latitude begins with a minus sign, like an option.
+    app.command(context_settings={"ignore_unknown_options": command is link})(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -55,6 +59,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("rfcoverage").addHandler(logging.StreamHandler())
+    logging.getLogger("rfcoverage").setLevel(logging.INFO)
     status = execute(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

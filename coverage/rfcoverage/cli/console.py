@@ -38,7 +38,8 @@ def project_rows(project: dict[str, Any]) -> list[tuple[str, str]]:
     size = f"{grid['width']:,} x {grid['height']:,} pixels of {grid['resolution_m']:g} m"
     rows = [
         ("cells", f"{len(cells):,} on {count(len(sites), 'site')}, radius {radii} km"),
-        ("model", f"{models}; flat ground"),
+        ("model", models),
+        ("terrain", project["terrain"]["name"] if project["terrain"] else "none: flat ground"),
         ("grid", f"{size}, {_crs_name(grid['crs'])}"),
     ]
     if clutter := project["clutter"]:

@@ -61,7 +61,9 @@ def show_model(name: str) -> None:
 
 
 def _show_auto() -> None:
-    print(textwrap.fill(f"{AUTO} chooses for each cell: {AUTO_RULE}", _WIDTH))
+    print(
+        textwrap.fill(f"{AUTO} chooses for each cell: {AUTO_RULE}", _WIDTH, break_on_hyphens=False)
+    )
 
 
 def _short_span(model: Declaration, quantity: Quantity) -> str:

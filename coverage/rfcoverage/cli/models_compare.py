@@ -11,7 +11,8 @@ import numpy as np
 from rfcoverage.arrays import FloatArray
 from rfcoverage.cli.console import show_table, show_warning
 from rfcoverage.errors import InputError, count, unknown
-from rfcoverage.export.loss_plot import PLOT_SUFFIXES, plot_values, save_plot
+from rfcoverage.export.figures import PLOT_SUFFIXES, save_figure
+from rfcoverage.export.loss_plot import draw, plot_values
 from rfcoverage.export.table import save_csv
 from rfcoverage.models.catalogue import AUTO, choose
 from rfcoverage.models.clutter import CLUTTER_CLASSES, Clutter, clutter_class
@@ -77,7 +78,7 @@ def show_comparison(
         _show_table(comparison)
     else:
         if is_plot:
-            save_plot(out, comparison)
+            save_figure(out, draw(comparison))
         else:
             save_csv(out, _csv_rows(comparison))
         curves = count(len(comparison.curves), "curve")

@@ -21,6 +21,9 @@ def run(
     rasters_only: Annotated[
         bool, typer.Option("--rasters-only", help="Leave out the web map.")
     ] = False,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Neither read nor keep path loss over terrain.")
+    ] = False,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Threads to use; by default one a core.")
     ] = None,
@@ -36,6 +39,7 @@ def run(
             layers=layers,
             per_cell=per_cell,
             rasters_only=rasters_only,
+            cache=not no_cache,
             workers=workers,
             progress=progress,
         )
@@ -49,6 +53,9 @@ def run(
         ("warnings", str(len(summary["warnings"]) or "none")),
         ("files", f"{out}: {', '.join(files)}, summary.json"),
     ]
+    if any((sweeps := summary["sweeps"]).values()):
+        masts = f"{count(sweeps['computed'], 'mast')} computed, {sweeps['reused']:,} from the cache"
+        rows.insert(-3, ("path loss", masts))
     if not rasters_only:
         rows.append(("open", str(out / pipeline.WEB_MAP)))
     print(summary["name"])

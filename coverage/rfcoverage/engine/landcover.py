@@ -1,17 +1,18 @@
 """The land cover of each pixel of a tile by majority, and of single points."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.engine.kernel.geometry import interpolate_block
 from rfcoverage.errors import InputError
-from rfcoverage.geo.blocks import PIXELS, SIDE, WEIGHTS
-from rfcoverage.geo.grid import Grid
+from rfcoverage.geo.blocks import PIXELS, SIDE, node_degrees
+from rfcoverage.geo.grid import Grid, Window
 from rfcoverage.jit import inline, kernel
-from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS
+from rfcoverage.models.clutter import CLUTTER_CLASSES, COVER_HEIGHTS_M, SITE_CLASS
 from rfcoverage.project.landcover import LandCover
 from rfcoverage.readers.raster import Raster
 
@@ -20,35 +21,30 @@ _NOTHING, _UNKNOWN = 255, 254
 _MOST_SAMPLES_ACROSS = 255
 
 
-@dataclass(frozen=True)
-class Covered:
-    """What covers some pixels or points."""
-
-    clutter: Array
-    """An index into the classes, or `SITE_CLASS` where nothing is known."""
-    extra_loss_db: FloatArray
-    unknown_codes: frozenset[float] = frozenset()
-
-    @classmethod
-    def nothing(cls, shape: tuple[int, ...]) -> "Covered":
-        return cls(np.full(shape, SITE_CLASS, np.uint8), np.zeros(shape, np.float32))
-
-
-class _Kinds:
+class Kinds:
     """The distinct meanings of a scheme's codes, numbered. Codes that mean the same vote as one."""
 
-    def __init__(self, landcover: LandCover) -> None:
+    def __init__(self, landcover: LandCover | None) -> None:
         meanings = {
-            cover.code: (CLUTTER_CLASSES.index(cover.clutter), cover.extra_loss_db)
-            for cover in landcover.covers
+            cover.code: (
+                CLUTTER_CLASSES.index(cover.clutter),
+                cover.extra_loss_db,
+                COVER_HEIGHTS_M[cover.clutter] if cover.height_m is None else cover.height_m,
+            )
+            for cover in (landcover.covers if landcover else ())
         }
         # Lossier classes come first, and so win a tie.
         distinct = sorted(set(meanings.values()), reverse=True)
         self.count = len(distinct)
-        self.clutter = np.full(256, SITE_CLASS, np.uint8)
-        self.extra_loss_db = np.zeros(256, np.float32)
-        self.clutter[: self.count], self.extra_loss_db[: self.count] = np.transpose(distinct)
-        self._kind = dict.fromkeys(landcover.no_data_codes, _NOTHING)
+        clutter, extra_loss_db, height_m = np.transpose(
+            distinct + [(SITE_CLASS, 0, 0)] * (256 - self.count)
+        )
+        self.clutter, self.extra_loss_db = (
+            clutter.astype(np.uint8),
+            extra_loss_db.astype(np.float32),
+        )
+        self.height_m = height_m.astype(float)
+        self._kind = dict.fromkeys(landcover.no_data_codes if landcover else (), _NOTHING)
         self._kind |= {code: distinct.index(meaning) for code, meaning in meanings.items()}
 
     def of(self, codes: FloatArray, nodata: float | None = None) -> Array:
@@ -58,26 +54,43 @@ class _Kinds:
         kinds[codes == nodata] = _NOTHING
         return kinds
 
-    def covered(self, kinds: Array, unknown_codes: set[float]) -> Covered:
-        return Covered(self.clutter[kinds], self.extra_loss_db[kinds], frozenset(unknown_codes))
+
+_kinds = lru_cache(8)(Kinds)
 
 
-_kinds = lru_cache(8)(_Kinds)
+@dataclass(frozen=True)
+class Covered:
+    """What covers some pixels or points."""
+
+    kinds: Kinds
+    kind: Array
+    unknown_codes: frozenset[float]
+
+    @cached_property
+    def clutter(self) -> Array:
+        """An index into the classes, or `SITE_CLASS` where nothing is known."""
+        if not self.kinds.count:
+            return np.full(self.kind.shape, SITE_CLASS, np.uint8)
+        return self.kinds.clutter[self.kind]
+
+    @cached_property
+    def extra_loss_db(self) -> FloatArray:
+        if not self.kinds.extra_loss_db.any():
+            return np.zeros(self.kind.shape, np.float32)
+        return self.kinds.extra_loss_db[self.kind]
 
 
 def cover_at(landcover: LandCover | None, grid: Grid, lon: FloatArray, lat: FloatArray) -> Covered:
     """The cover in the rasters' own pixels at these points."""
-    if landcover is None:
-        return Covered.nothing(lon.shape)
     kinds, unknown = _kinds(landcover), set()
     found = np.full(lon.shape, _NOTHING, np.uint8)
-    for raster in landcover.rasters:
+    for raster in landcover.rasters if landcover else ():
         for rows, cols in raster.places(lon, lat, grid.centre):
             codes = raster.at(rows, cols)
             here = kinds.of(codes)
             unknown.update(codes[here == _UNKNOWN].tolist())
             found = np.where(found >= _UNKNOWN, here, found)
-    return kinds.covered(found, unknown)
+    return Covered(kinds, found, frozenset(unknown))
 
 
 def cover_of_blocks(
@@ -88,43 +101,51 @@ def cover_of_blocks(
     Each pixel takes the class that covers most of it, and that class's commonest extra loss.
     """
     shape = lon.shape[0] // 2 * SIDE, lon.shape[1] // 2 * SIDE
-    if landcover is None:
-        return Covered.nothing(shape)
     kinds, unknown = _kinds(landcover), set()
     found = np.full(shape, _NOTHING, np.uint8)
-    for raster in landcover.rasters:
+    for raster in landcover.rasters if landcover else ():
         for rows, cols in raster.places(lon, lat, grid.centre):
             votes = np.zeros((*shape, kinds.count), np.uint16)
             window = raster.window_around(rows, cols, margin=1)
             assert window
             for part, values, valid in raster.chunks(window):
-                indices, codes, kind_of = _indexed(landcover, raster, values, valid)
+                indices, codes, kind_of = _indexed(kinds, raster, values, valid)
                 seen = np.zeros(len(codes), bool)
                 _vote(rows - part.row, cols - part.col, indices, kind_of, votes, seen)
                 unknown.update(codes[seen & (kind_of == _UNKNOWN)].tolist())
             _elect(votes, kinds.clutter, found)
-    return kinds.covered(found, unknown)
+    return Covered(kinds, found, frozenset(unknown))
+
+
+def cover_of_window(landcover: LandCover, grid: Grid, window: Window) -> Covered:
+    """Like `cover_of_blocks`, for a window of any size."""
+    found, unknown = np.empty((window.height, window.width), np.uint8), set[float]()
+    for tile in window.tiles(32 * SIDE):
+        part = cover_of_blocks(landcover, grid, *node_degrees(grid, tile))
+        found[tile.slices(within=window)] = part.kind[: tile.height, : tile.width]
+        unknown |= part.unknown_codes
+    return Covered(_kinds(landcover), found, frozenset(unknown))
 
 
 def _indexed(
-    landcover: LandCover, raster: Raster, values: Array, valid: Array | None
+    kinds: Kinds, raster: Raster, values: Array, valid: Array | None
 ) -> tuple[Array, FloatArray, Array]:
     """The values as 16-bit indices, with the code and the kind that each index stands for."""
     if valid is None and values.dtype.kind in "iu" and values.itemsize <= 2:
-        return values.astype(np.uint16), *_all_codes(landcover, values.dtype.kind, raster.nodata)
+        return values.astype(np.uint16), *_all_codes(kinds, values.dtype.kind, raster.nodata)
     floats = raster.with_nan(values, valid)
     codes = np.unique(floats)
     if len(codes) > 2**16:
         raise InputError(
             f"{raster.path} holds measurements, not land-cover codes; use another file"
         )
-    return np.searchsorted(codes, floats).astype(np.uint16), codes, _kinds(landcover).of(codes)
+    return np.searchsorted(codes, floats).astype(np.uint16), codes, kinds.of(codes)
 
 
 @lru_cache(8)
-def _all_codes(landcover: LandCover, kind: str, nodata: float | None) -> tuple[FloatArray, Array]:
+def _all_codes(kinds: Kinds, kind: str, nodata: float | None) -> tuple[FloatArray, Array]:
     codes = np.arange(2**16).astype(f"{kind}2").astype(np.float32)
-    return codes, _kinds(landcover).of(codes, nodata)
+    return codes, kinds.of(codes, nodata)
 
 
 @kernel
@@ -143,8 +164,8 @@ def _vote(
             node_rows, node_cols = rows[r : r + 3, c : c + 3], cols[r : r + 3, c : c + 3]
             if not (_meets(node_rows, height) and _meets(node_cols, width)):
                 continue
-            _interpolate(node_rows, centre_row)
-            _interpolate(node_cols, centre_col)
+            interpolate_block(rows, r // 2, c // 2, centre_row)
+            interpolate_block(cols, r // 2, c // 2, centre_col)
             down, down_row, down_col = _steps(
                 node_rows[2, 1] - node_rows[0, 1], node_cols[2, 1] - node_cols[0, 1]
             )
@@ -184,17 +205,6 @@ def _meets(nodes: FloatArray, length: int) -> bool:
             low, high = min(low, nodes[a, b]), max(high, nodes[a, b])
     # A block with a node that could not be projected is far outside, and left out whole.
     return -1e8 < low <= length + 1 and high >= -1
-
-
-@inline
-def _interpolate(nodes: FloatArray, out: FloatArray) -> None:
-    for i in range(PIXELS):
-        out[i] = nodes[1, 1]
-    for a in range(3):
-        for b in range(3):
-            offset = nodes[a, b] - nodes[1, 1]
-            for i in range(PIXELS):
-                out[i] += WEIGHTS[a, b, i] * offset
 
 
 @inline

@@ -36,6 +36,7 @@ class Layer:
     default: bool = False
     interfering: bool = False
     counting: bool = False
+    sighting: bool = False
 
     def values(self, reception: "Reception") -> Array:
         """The layer's pixels."""
@@ -74,12 +75,21 @@ LAYERS = {
         _level(
             "throughput", "Throughput", "Mbit/s", "throughput_mbps", step=2**-12, interfering=True
         ),
+        _whole(
+            "line_of_sight",
+            "Line of sight",
+            "boolean",
+            lambda r: r.visible,
+            "uint8",
+            255,
+            sighting=True,
+        ),
         _whole("clutter", "Clutter class", "class", lambda r: r.clutter + 1, "uint8", 0),
     )
 }
 
 
-def choose_layers(names: str | Iterable[str] | None) -> tuple[Layer, ...]:
+def choose_layers(names: str | Iterable[str] | None, *, terrain: bool) -> tuple[Layer, ...]:
     """The layers with these names, from a list or comma-separated text; None for the usual ones."""
     if names is None:
         names = ["default"]
@@ -87,8 +97,11 @@ def choose_layers(names: str | Iterable[str] | None) -> tuple[Layer, ...]:
     for given in names.split(",") if isinstance(names, str) else names:
         name = given.strip().lower().replace("-", "_")
         if name in ("default", "all"):
-            chosen += [layer for layer in LAYERS.values() if layer.default or name == "all"]
+            possible = [layer for layer in LAYERS.values() if terrain or not layer.sighting]
+            chosen += [layer for layer in possible if layer.default or name == "all"]
         elif name in LAYERS:
+            if LAYERS[name].sighting and not terrain:
+                raise InputError(f"layers: {name} needs terrain; set [terrain] dem or source")
             chosen.append(LAYERS[name])
         elif name:
             raise InputError(f"layers: {unknown('layer', given, [*LAYERS, 'default', 'all'])}")

@@ -11,6 +11,7 @@ import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine.budget import Budget
+from rfcoverage.engine.terrain.marks import EXTRAPOLATION, VISIBLE
 from rfcoverage.project.project import Project
 
 
@@ -28,12 +29,21 @@ class Reception:
     median_dbm: FloatArray
     path_loss_db: FloatArray
     sigma_db: FloatArray
-    flags: Array
-    """The bits of `Extrapolation`."""
+    marks: Array
+    """The bits of `Extrapolation` and of `terrain.marks`."""
     interference_mw: FloatArray
     """Found only if a layer is `interfering`."""
     servers: Array
     """Found only if a layer is `counting`."""
+
+    @property
+    def flags(self) -> Array:
+        return self.marks & EXTRAPOLATION
+
+    @property
+    def visible(self) -> Array:
+        """Found only if a layer is `sighting`."""
+        return self.marks & VISIBLE != 0
 
     @cached_property
     def rx_power_dbm(self) -> FloatArray:

@@ -14,6 +14,9 @@ from rfcoverage.engine import curves
 from rfcoverage.engine.budget import Budget
 from rfcoverage.engine.kernel.records import CELL, CLASSES, GROUP_CLASS, Network
 from rfcoverage.engine.layers import LEVEL_STEP_DB
+from rfcoverage.engine.terrain.masts import plan_mast
+from rfcoverage.engine.terrain.store import Store
+from rfcoverage.engine.terrain.sweep import Mast
 from rfcoverage.geo.geodesy import chord_m, earth_centred, east_and_north
 from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS, Clutter
 from rfcoverage.models.declaration import Model
@@ -41,13 +44,17 @@ class Scene:
     bands: FloatArray
     leaders: tuple[Cell, ...]
     """For each group, its cell with the narrowest vertical beam, which needs the finest angles."""
+    masts: tuple[Mast | None, ...]
+    """For each group, its sweep over the terrain if it has one."""
+    store: Store
 
     @classmethod
-    def of(cls, project: Project) -> "Scene":
+    def of(cls, project: Project, store: Store | None = None, *, sighting: bool = False) -> "Scene":
+        """With `sighting`, cells whose model ignores the terrain are swept too."""
         leaders: list[Cell] = []
         groups = []
         for cell in project.cells:
-            if not leaders or _group_key(cell) != _group_key(leaders[-1]):
+            if not leaders or cell.group != leaders[-1].group:
                 leaders.append(cell)
             elif cell.antenna.weights[1] > leaders[-1].antenna.weights[1]:
                 leaders[-1] = cell
@@ -56,7 +63,14 @@ class Scene:
         cells = _kernel_cells(project, budget)
         cells["group"] = groups
         bands, cells["band"] = np.unique(budget.band_mhz, axis=0, return_inverse=True)
-        return cls(project, budget, cells, bands, tuple(leaders))
+        swept = {c.group: c for c in leaders if sighting or c.model.uses_terrain}
+        planned = {key: plan_mast(project, cell) for key, cell in swept.items()}
+        masts = tuple(planned.get(cell.group) for cell in leaders)
+        return cls(project, budget, cells, bands, tuple(leaders), masts, store or Store.shared())
+
+    @property
+    def distinct_masts(self) -> list[Mast]:
+        return list({mast.key: mast for mast in self.masts if mast}.values())
 
     def reaching(self, nodes: FloatArray) -> Array:
         """The indices of the cells that may reach the tile with these earth-centred nodes."""
@@ -108,6 +122,9 @@ class _Shelf:
 def _facts(cell: Cell, place: int, rx_height_m: float, shelf: _Shelf) -> tuple[Any, ...]:
     """A `GROUP_CLASS`, still without its elevation and needed level."""
     clutter = cell.clutter if place == SITE_CLASS else CLUTTER_CLASSES[place]
+    if cell.model.uses_terrain:
+        sigma_db = cell.model.shadowing_db(cell.path(cell.radius_km, rx_height_m, clutter))
+        return 0, 0, 0, sigma_db, 0, math.inf, 0, CLUTTER_CLASSES.index(clutter)
     link = cell.frequency_mhz, cell.height_m, rx_height_m, clutter, cell.radius_km * 1000
     loss, *facts = _loss_curve(cell.model, *link)
     return shelf.place(loss), 0, 0, *facts, CLUTTER_CLASSES.index(clutter)
@@ -115,14 +132,9 @@ def _facts(cell: Cell, place: int, rx_height_m: float, shelf: _Shelf) -> tuple[A
 
 def _elevation_of(cell: Cell, rx_height_m: float) -> Array:
     drop_m, beamwidth_deg = cell.height_m - rx_height_m, cell.antenna.vertical_beamwidth_deg
+    if cell.ground_m is not None:
+        return curves.ZERO
     return _elevation_curve(drop_m, cell.radius_km * 1000, beamwidth_deg)
-
-
-def _group_key(cell: Cell) -> tuple[Any, ...]:
-    return (
-        *(cell.lat, cell.lon, cell.height_m, cell.radius_km),
-        *(cell.model, cell.frequency_mhz, cell.clutter),
-    )
 
 
 def _kernel_cells(project: Project, budget: Budget) -> Array:
@@ -135,7 +147,8 @@ def _kernel_cells(project: Project, budget: Budget) -> Array:
     packed["position"] = earth_centred(lon, lat)
     packed["east"], packed["north"] = east_and_north(lon, lat)
     packed["reach_m"] = chord_m([cell.radius_km * 1000 for cell in cells])
-    packed["drop_m"] = [cell.height_m - receiver.height_m for cell in cells]
+    packed["drop_m"] = [(c.ground_m or 0) + c.height_m - receiver.height_m for c in cells]
+    packed["swept"] = [cell.model.uses_terrain for cell in cells]
     packed["level_dbm"] = budget.peak_dbm
     packed["interference_scale"] = budget.interference_scale
     packed["azimuth_deg"] = (azimuth_deg + 180) % 360 - 180

@@ -8,6 +8,7 @@ import numpy as np
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine.layers import LAYERS
 from rfcoverage.engine.reception import Reception
+from rfcoverage.engine.terrain.marks import EXTRAPOLATION, TERRAIN_FLAGS
 from rfcoverage.geo.blocks import SIDE
 from rfcoverage.jit import kernel
 from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS
@@ -19,7 +20,8 @@ class TileAreas:
     """One tile's part. In the tables, column n is the ground that reaches just n of the levels."""
 
     mapped: float
-    extrapolated: float
+    by_marks: FloatArray
+    """The ground below the threshold and the ground covered, for each value of the marks."""
     without_landcover: float
     cells: Array
     by_cell: FloatArray
@@ -35,22 +37,26 @@ def measure(
     counts = np.add.reduceat(np.add.reduceat(inside, edges[0], dtype="u2"), edges[1], axis=1)
     mapped = float((counts * pixel_km2).sum())
     if reception is None:
-        return TileAreas(mapped, 0, 0, np.empty(0, int), np.zeros((0, 1)), np.zeros((1, 1)))
+        return TileAreas(
+            mapped, np.zeros((1, 1)), 0, np.empty(0, int), np.zeros((0, 1)), np.zeros((1, 1))
+        )
     project = reception.project
     levels = np.array(project.levels_dbm, np.float32)
     by_cell = np.zeros((len(project.cells), len(levels) + 1))
     by_class = np.zeros((len(CLUTTER_CLASSES), len(levels) + 1))
-    extrapolated, without_landcover = _tally(
-        (reception.reached, reception.cell, reception.clutter, reception.flags, covered_by),
+    by_marks = np.zeros((2, 256))
+    without_landcover = _tally(
+        (reception.reached, reception.cell, reception.clutter, reception.marks, covered_by),
         LAYERS["rx_power"].values(reception),
         pixel_km2,
         levels,
         np.float32(project.receiver.threshold_dbm),
         by_cell,
         by_class,
+        by_marks,
     )
     cells = np.flatnonzero(by_cell.any(axis=1))
-    return TileAreas(mapped, extrapolated, without_landcover, cells, by_cell[cells], by_class)
+    return TileAreas(mapped, by_marks, without_landcover, cells, by_cell[cells], by_class)
 
 
 @kernel
@@ -62,9 +68,10 @@ def _tally(
     threshold_dbm: np.float32,
     by_cell: FloatArray,
     by_class: FloatArray,
-) -> tuple[float, float]:
-    reached, cell, clutter, flags, covered_by = pixels
-    extrapolated = without_landcover = 0.0
+    by_marks: FloatArray,
+) -> float:
+    reached, cell, clutter, marks, covered_by = pixels
+    without_landcover = 0.0
     for row in range(reached.shape[0]):
         for col in range(reached.shape[1]):
             if reached[row, col]:
@@ -74,11 +81,14 @@ def _tally(
                     column += 1
                 by_cell[cell[row, col], column] += area
                 by_class[clutter[row, col], column] += area
-                if flags[row, col] and level >= threshold_dbm:
-                    extrapolated += area
+                by_marks[int(level >= threshold_dbm), marks[row, col]] += area
                 if covered_by[row, col] == SITE_CLASS:
                     without_landcover += area
-    return extrapolated, without_landcover
+    return without_landcover
+
+
+def _having(bits: int) -> Array:
+    return np.arange(256) & bits != 0
 
 
 class Areas:
@@ -89,11 +99,12 @@ class Areas:
         columns = len(project.levels_dbm) + 1
         self._by_cell = np.zeros((len(project.cells), columns))
         self._by_class = np.zeros((len(CLUTTER_CLASSES), columns))
-        self._mapped = self._extrapolated = self._without_landcover = 0.0
+        self._by_marks = np.zeros((2, 256))
+        self._mapped = self._without_landcover = 0.0
 
     def add(self, tile: TileAreas) -> None:
         self._mapped += tile.mapped
-        self._extrapolated += tile.extrapolated
+        self._by_marks += tile.by_marks
         self._without_landcover += tile.without_landcover
         self._by_cell[tile.cells] += tile.by_cell
         self._by_class += tile.by_class
@@ -107,7 +118,7 @@ class Areas:
             "mapped_area_km2": round(self._mapped, 6),
             "reached_area_km2": whole["reached_area_km2"],
             "covered_area_km2": whole["covered_area_km2"],
-            "extrapolated_area_km2": round(self._extrapolated, 6),
+            "extrapolated_area_km2": round(self._by_marks[1] @ _having(EXTRAPOLATION), 6),
             "statistics": {
                 "levels_dbm": list(self._project.levels_dbm),
                 "level_areas_km2": whole["level_areas_km2"],
@@ -115,6 +126,11 @@ class Areas:
                 "by_clutter": {name: self._figures(row) for name, row in classes if row.any()},
             },
         }
+
+    def share_marked(self, bits: int) -> float:
+        """The share of the ground that cells reach whose serving path has any of these marks."""
+        reached = self._by_marks.sum(axis=0)
+        return float(reached @ _having(bits) / reached.sum()) if reached.any() else 0.0
 
     def warnings(self) -> list[str]:
         project, figures = self._project, self._figures(self._by_class.sum(axis=0))
@@ -130,6 +146,12 @@ class Areas:
                 f"the land cover says nothing about {percent:.3g}% of the ground that cells "
                 "reach; the site's class holds there"
             )
+        for flag, words in TERRAIN_FLAGS.items():
+            if share := self.share_marked(flag):
+                found.append(
+                    f"{words} {100 * share:.3g}% of the ground that cells reach, which is marked "
+                    "in the extrapolated layer"
+                )
         return found
 
     def _figures(self, row: FloatArray) -> dict[str, Any]:

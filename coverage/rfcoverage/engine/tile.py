@@ -15,6 +15,7 @@ from rfcoverage.engine.layers import LAYERS, Layer
 from rfcoverage.engine.reception import Reception
 from rfcoverage.engine.scene import Scene
 from rfcoverage.engine.statistics import TileAreas, measure
+from rfcoverage.engine.terrain.tile_terrain import ground_of_blocks, marks_of_winners, swept_parts
 from rfcoverage.geo import blocks
 from rfcoverage.geo.geodesy import earth_centred
 from rfcoverage.geo.grid import Grid, Window
@@ -33,6 +34,7 @@ class Tile:
     """Empty if no cell reaches the tile."""
     areas: TileAreas
     unknown_codes: frozenset[float] = frozenset()
+    deepest_m: float = 0.0
 
 
 def compute_tile(
@@ -49,14 +51,27 @@ def compute_tile(
         return Tile(window, {}, measure(None, inside, pixel_km2, inside))
     cover = cover_of_blocks(project.landcover, project.grid, lon, lat)
     ground = Ground(nodes, cover.clutter, cover.extra_loss_db)
-    reception = _receive(scene, indices, ground, inside, chosen)
+    ground_marks, deepest_m = np.zeros(cover.kind.shape, np.uint8), 0.0
+    if project.terrain:
+        cells = scene.cells[indices]
+        masts = [scene.masts[group] for group in np.unique(cells["group"])]
+        ground = ground._replace(swept=swept_parts(project, scene.store, masts, window))
+        if cells["below_weight"].any() or cells["sin_tilt"].any():
+            height_m, ground_marks, deepest_m = ground_of_blocks(project, lon, lat)
+            ground = ground._replace(height_m=height_m)
+    reception = _receive(scene, indices, ground, ground_marks, inside, chosen)
     values = {layer.name: layer.values(reception) for layer in chosen if reception.reached.any()}
     areas = measure(reception, inside, pixel_km2, cover.clutter)
-    return Tile(window, values, areas, cover.unknown_codes)
+    return Tile(window, values, areas, cover.unknown_codes, deepest_m)
 
 
 def _receive(
-    scene: Scene, indices: Array, ground: Ground, inside: Array, layers: list[Layer]
+    scene: Scene,
+    indices: Array,
+    ground: Ground,
+    ground_marks: Array,
+    inside: Array,
+    layers: list[Layer],
 ) -> Reception:
     classes = [place for place in range(CLASSES) if (ground.clutter == place).any()]
     network = scene.pack(indices, classes)
@@ -73,12 +88,19 @@ def _receive(
         level_dbm, loss_db = level_dbm - extra_db, loss_db + extra_db
         if interference_mw.size:
             interference_mw = interference_mw * 10 ** (-extra_db / 10)
-    rows = network.cells["group"].astype(np.intp).take(server) * CLASSES + ground.clutter[within]
+    group = network.cells["group"].astype(np.intp).take(server)
+    rows = group * CLASSES + ground.clutter[within]
 
     def fact(name: str) -> Array:
         return network.groups[name].ravel().take(rows)
 
     out_of_range = (squared_m2 < fact("valid_from")) | (squared_m2 > fact("valid_to"))
+    marks = fact("flags") | out_of_range * np.uint8(Extrapolation.DISTANCE)
+    if scene.project.terrain:
+        looks_down = (network.cells["below_weight"] != 0) | (network.cells["sin_tilt"] != 0)
+        marks |= marks_of_winners(ground.swept, group) | ground_marks[within] * looks_down.take(
+            server
+        )
     return Reception(
         scene.project,
         scene.budget,
@@ -88,7 +110,7 @@ def _receive(
         median_dbm=level_dbm,
         path_loss_db=loss_db,
         sigma_db=fact("sigma_db"),
-        flags=fact("flags") | out_of_range * np.uint8(Extrapolation.DISTANCE),
+        marks=marks,
         interference_mw=interference_mw,
         servers=servers,
     )

@@ -33,7 +33,11 @@ def plan_cell_rasters(project: Project) -> list[CellRaster]:
     planned = []
     digits = len(str(len(project.cells)))
     for index, cell in enumerate(project.cells):
-        if window := project.grid.around(cell.lon, cell.lat, cell.radius_km * 1000, SIDE):
+        if window := project.grid.around(cell.lon, cell.lat, cell.radius_km * 1000):
+            up, back = window.row % SIDE, window.col % SIDE
+            window = Window(
+                window.row - up, window.col - back, window.height + up, window.width + back
+            )
             safe_id = re.sub(r"[^\w-]+", "_", cell.id)[:40]
             planned.append(CellRaster(index, window, f"cells/{index + 1:0{digits}}-{safe_id}.tif"))
     return planned

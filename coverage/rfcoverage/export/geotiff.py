@@ -51,6 +51,8 @@ def run_tags(project: dict[str, Any]) -> dict[str, str]:
         tags[key] = f"{low:g}" if low == high else f"{low:g} to {high:g}"
     if project["credits"]:
         tags["TIFFTAG_COPYRIGHT"] = "; ".join(project["credits"])
+    if project["terrain"]:
+        tags["terrain"] = project["terrain"]["name"]
     if project["clutter"]:
         tags["landcover"] = ", ".join(project["clutter"]["landcover"])
         tags["landcover_scheme"] = project["clutter"]["scheme"]

@@ -1,21 +1,17 @@
 """A comparison of models as a picture."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError
-from rfcoverage.export.table import replacing
 from rfcoverage.models.comparison import Comparison, is_logarithmic
 from rfcoverage.models.ranges import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 # Okabe and Ito's colours for colour-blind readers, less the yellow, which is faint on white.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#e69f00", "#56b4e9", "#cc79a7")
@@ -29,13 +25,6 @@ _DASHES = (0, (3, 2))
 def plot_values(low: float, high: float) -> FloatArray:
     """Enough values for a smooth curve, evenly spread along the plot's axis."""
     return (np.geomspace if is_logarithmic(low, high) else np.linspace)(low, high, _SAMPLES)
-
-
-def save_plot(path: Path, comparison: Comparison) -> None:
-    """Write the plot in the format that the file's suffix names, whole or not at all."""
-    drawing = draw(comparison)
-    with replacing(path) as draft:
-        drawing.savefig(draft, format=path.suffix[1:].lower(), dpi=150, bbox_inches="tight")
 
 
 def draw(comparison: Comparison) -> "Figure":

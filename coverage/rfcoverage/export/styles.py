@@ -12,11 +12,18 @@ from rfcoverage.arrays import Array
 from rfcoverage.engine.budget import USUAL_BANDWIDTH_MHZ
 from rfcoverage.engine.layers import LAYERS
 from rfcoverage.models.clutter import CLUTTER_CLASSES
-from rfcoverage.models.ranges import QUANTITIES
+from rfcoverage.models.ranges import QUANTITIES, Extrapolation
 
 # Stops along viridis, which keeps its order in grey and for colour-blind readers.
 _VIRIDIS = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
-_FLAG_COLOURS = {1: "#e69f00", 2: "#0072b2", 4: "#009e73", 8: "#56b4e9"}
+_FLAG_COLOURS = {
+    1: "#e69f00",
+    2: "#0072b2",
+    4: "#009e73",
+    8: "#56b4e9",
+    16: "#d55e00",
+    32: "#f0e442",
+}
 _SEVERAL_FLAGS_COLOUR = "#cc79a7"
 _CELL_COLOURS = 89
 _CLUTTER_COLOURS = {
@@ -82,6 +89,8 @@ def style_of(layer: str, summary: dict[str, Any]) -> Style:
             return Style(
                 list(map(Entry, [-math.inf, 1, 2, 3, 4, 5], [None, *_ramp(5)], labels)), True
             )
+        case "line_of_sight":
+            return Style([Entry(0, None, "hidden"), Entry(1, _VIRIDIS[3], "mast in sight")], False)
         case "clutter":
             classes = enumerate(CLUTTER_CLASSES, start=1)
             return Style([Entry(n, _CLUTTER_COLOURS[name], name) for n, name in classes], False)
@@ -91,7 +100,7 @@ def style_of(layer: str, summary: dict[str, Any]) -> Style:
             cells = enumerate(summary["cells"], start=1)
             return Style([Entry(n, _cell_colour(n), cell["id"]) for n, cell in cells], False)
         case "extrapolated":
-            return Style([_flag_entry(flags) for flags in range(2 ** len(QUANTITIES))], False)
+            return Style([_flag_entry(flags) for flags in range(2 ** len(Extrapolation))], False)
     raise KeyError(layer)
 
 
@@ -124,8 +133,10 @@ def _flag_entry(flags: int) -> Entry:
     if not flags:
         return Entry(0, None, "within the model's range")
     causes = [quantity.words for quantity in QUANTITIES if flags & quantity.flag]
-    colour = _FLAG_COLOURS.get(flags, _SEVERAL_FLAGS_COLOUR)
-    return Entry(flags, colour, f"{', '.join(causes)} out of range")
+    causes += ["path's shape"] if flags & Extrapolation.PROFILE else []
+    words = [f"{', '.join(causes)} out of range"] if causes else []
+    words += ["terrain filled in"] if flags & Extrapolation.TERRAIN_FILLED else []
+    return Entry(flags, _FLAG_COLOURS.get(flags, _SEVERAL_FLAGS_COLOUR), "; ".join(words))
 
 
 def _hex(channels: Any) -> str:

@@ -32,6 +32,7 @@ def build_summary(
             for layer in layers
         },
         "cell_rasters": {},
+        "sweeps": {"computed": 0, "reused": 0},
         "files": {},
         **areas.describe(),
         **project,

@@ -187,7 +187,7 @@ def _notes(summary: dict[str, Any], view: MercatorView) -> list[str]:
     notes = [
         f"{summary['covered_area_km2']:,.5g} km\N{SUPERSCRIPT TWO} at "
         f"{summary['threshold_dbm']:g} dBm or more",
-        f"Model: {', '.join(summary['models'])}; flat ground",
+        f"Model: {', '.join(summary['models'])}{'' if summary['terrain'] else '; flat ground'}",
     ]
     if view.reduction > 1:
         notes.append(f"Shown at 1/{view.reduction} of the GeoTIFFs' resolution")

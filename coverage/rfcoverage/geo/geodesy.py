@@ -83,3 +83,14 @@ def coordinate_problem(lon: float, lat: float) -> str | None:
     if abs(lon) > 180:
         return f"longitude {lon:.9g} is out of range; give lon in decimal degrees, -180 to 180"
     return None
+
+
+def east_and_north_m(
+    lon: float, lat: float, to_lon: FloatArray, to_lat: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Each point's distance from one place, split by its bearing from there."""
+    chords = earth_centred(to_lon, to_lat) - earth_centred(lon, lat)
+    east, north = (np.einsum("...i,i", chords, unit) for unit in east_and_north(lon, lat))
+    length_m = arc_m(np.sqrt(np.einsum("...i,...i", chords, chords)).clip(max=2 * MEAN_RADIUS_M))
+    scale = length_m / np.sqrt(east * east + north * north).clip(min=1e-9)
+    return east * scale, north * scale

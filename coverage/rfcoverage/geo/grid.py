@@ -25,6 +25,18 @@ class Window(NamedTuple):
     height: int
     width: int
 
+    def overlap(self, other: "Window") -> "Window | None":
+        """The pixels that both hold, if there are any."""
+        row, col = max(self.row, other.row), max(self.col, other.col)
+        height = min(self.row + self.height, other.row + other.height) - row
+        width = min(self.col + self.width, other.col + other.width) - col
+        return Window(row, col, height, width) if height > 0 and width > 0 else None
+
+    def slices(self, within: "Window") -> tuple[slice, slice]:
+        """The window's place in an array of another's pixels."""
+        row, col = self.row - within.row, self.col - within.col
+        return slice(row, row + self.height), slice(col, col + self.width)
+
     def tiles(self, size: int) -> Iterator["Window"]:
         """Squares of `size` that cover the window row by row, cut off at its edges."""
         bottom, right = self.row + self.height, self.col + self.width
@@ -78,17 +90,15 @@ class Grid:
         _, _, left, _, _, top = self.transform(window)
         return replace(self, left=left, top=top, height=window.height, width=window.width)
 
-    def around(self, lon: float, lat: float, radius_m: float, align: int) -> Window | None:
-        """The window that holds the grid's part of a circle, starting on a multiple of `align`."""
+    def around(self, lon: float, lat: float, radius_m: float, *, cut: bool = True) -> Window | None:
+        """The window that holds a circle, or if `cut` its part within the grid."""
         ring = circles(np.array([lon]), np.array([lat]), np.array([radius_m * 1.001]), 180)
-        spans = []
-        for values, length in zip(self.from_degrees(*ring), self.shape, strict=True):
-            low, high = (values.min(), values.max()) if np.isfinite(values).all() else (0, length)
-            spans.append((max(math.floor(low) // align * align, 0), min(math.ceil(high), length)))
-        (top, bottom), (left, right) = spans
-        return (
-            Window(top, left, bottom - top, right - left) if top < bottom and left < right else None
-        )
+        rows, cols = self.from_degrees(*ring)
+        if not np.isfinite([rows, cols]).all():
+            return self.window
+        top, left = math.floor(rows.min()), math.floor(cols.min())
+        window = Window(top, left, math.ceil(rows.max()) - top, math.ceil(cols.max()) - left)
+        return window.overlap(self.window) if cut else window
 
     def transform(self, window: Window | None = None) -> tuple[float, ...]:
         """The six affine coefficients, in rasterio's order, of the grid or of a window of it."""

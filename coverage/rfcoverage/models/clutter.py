@@ -9,6 +9,14 @@ CLUTTER_CLASSES: tuple[Clutter, ...] = get_args(Clutter)
 SITE_CLASS = len(CLUTTER_CLASSES)
 """Among indices into the classes: no land cover is known here, so the site's class holds."""
 
+COVER_HEIGHTS_M: dict[Clutter, float] = dict.fromkeys(CLUTTER_CLASSES, 0.0) | {
+    "suburban": 10.0,
+    "forest": 15.0,
+    "urban": 15.0,
+    "dense_urban": 20.0,
+}
+"""The representative clutter heights of ITU-R P.1812, for a scheme that gives none."""
+
 _OTHER_SPELLINGS = {"rural": "open"}
 
 

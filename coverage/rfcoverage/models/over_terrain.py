@@ -22,7 +22,8 @@ def sweep(model: Model, radials: Radials) -> tuple[list[FloatArray], Array]:
     from rfcoverage.models.kernels.corrections import diffraction_db, effective_height_m
 
     shape = radials.ground_m.shape
-    height_m, added_db = np.full(shape, radials.tx_height_m), np.zeros(shape)
+    height_m: FloatArray = np.full(shape, radials.tx_height_m)
+    added_db: FloatArray = np.zeros(shape)
     if model.effective_height != "none":
         height_m = effective_height_m(radials, model.effective_height)
     if model.diffraction != "none":

@@ -23,6 +23,9 @@ class Cell:
     lat: float
     lon: float
     height_m: float
+    height_amsl_m: float | None
+    ground_m: float | None
+    """Above sea level. These two are known only with terrain."""
     frequency_mhz: float
     bandwidth_mhz: float | None
     resource_blocks: int | None
@@ -40,6 +43,12 @@ class Cell:
     @property
     def azimuth_deg(self) -> float | None:
         return self.antenna.azimuth_deg
+
+    @property
+    def group(self) -> tuple[Any, ...]:
+        """Equal for cells that have the same path loss everywhere."""
+        mast = self.lat, self.lon, self.height_m, self.radius_km
+        return *mast, self.model, self.frequency_mhz, self.clutter
 
     @property
     def occupied_mhz(self) -> float | None:

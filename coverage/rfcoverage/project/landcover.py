@@ -46,6 +46,13 @@ class LandCover:
             "codes": [cover.model_dump(by_alias=True) for cover in self.covers],
         }
 
+    def fingerprint(self) -> str:
+        """Text that changes with the files and with what their codes mean."""
+        from rfcoverage.readers.dem_tile import file_stamp
+
+        files = [file for raster in self.rasters for file in (raster.path, *raster.companions)]
+        return repr((self.rasters, [*map(file_stamp, files)], self.covers, self.no_data_codes))
+
     def unknown_codes_warning(self, codes: Any) -> str:
         listed = some((f"{code:.10g}" for code in sorted(codes)), 12)
         return (

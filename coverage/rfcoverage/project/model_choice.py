@@ -31,8 +31,9 @@ class ModelChooser:
         """The model of a cell of this site. Cells with the same settings get the same object."""
         name, layers = self._layers(site)
         self._top_used |= layers[0][0] == ("model",)
+        has_terrain, has_cover = bool(self._config.terrain), bool(self._config.clutter)
         try:
-            declared = choose(name, frequency_mhz, clutter)
+            declared = choose(name, frequency_mhz, clutter, terrain=has_terrain, cover=has_cover)
         except InputError as error:
             raise self._source.error((*layers[0][0], "name"), str(error)) from None
         settings: dict[str, Any] = {}
@@ -45,6 +46,12 @@ class ModelChooser:
             except ValidationError as error:
                 chosen = f"{declared.name}{', chosen by auto' if name == AUTO else ''}"
                 raise self._refusal(error, layers, chosen) from None
+        if self._models[key].uses_terrain and not has_terrain:
+            needing = declared.name if declared.needs_profile else "effective_height or diffraction"
+            raise self._source.error(
+                (*layers[0][0], "name"),
+                f'{needing} needs terrain; set [terrain] dem = "FILE" or source = "copernicus-30"',
+            )
         return self._models[key]
 
     def warnings(self) -> list[str]:

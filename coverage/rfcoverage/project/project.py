@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from rfcoverage.geo.grid import Grid
 from rfcoverage.project.cell import Cell
@@ -15,8 +17,13 @@ from rfcoverage.project.positions import check_positions
 from rfcoverage.project.schema import MapSettings, Receiver, Throughput
 from rfcoverage.project.sites import build_cells
 from rfcoverage.project.source import Source
+from rfcoverage.project.standing import stand_on
+from rfcoverage.project.terrain import check_extent, open_terrain
 from rfcoverage.project.validity import model_warnings
 from rfcoverage.readers.frames import is_frame, records
+
+if TYPE_CHECKING:
+    from rfcoverage.readers.dem import Dem
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -36,6 +43,10 @@ class Project:
     warnings: tuple[str, ...]
     area: Any
     """The polygons that the map is cut to, in the grid's CRS, or None."""
+    bounded: bool
+    """Whether the config sets the extent, which is otherwise all that the cells reach."""
+    terrain: "Dem | None"
+    terrain_step_m: float | None
     landcover: LandCover | None
     levels_dbm: tuple[float, ...]
     """The levels that the statistics and the legend tell apart, rising; the threshold is one."""
@@ -54,8 +65,14 @@ class Project:
         cells = build_cells(config, source)
         check_positions(cells, source, crs_given=config.grid.crs is not None)
         grid, area = build_grid(config.grid, cells, source)
+        terrain = None
+        if config.terrain:
+            lon, lat = np.array([(cell.lon, cell.lat) for cell in cells]).T
+            terrain = open_terrain(config.terrain, source, lon, lat)
+            cells = stand_on(terrain, cells, source)
+            check_extent(terrain, cells, grid, area, source)
         landcover = build_landcover(config.clutter, grid, cells, source) if config.clutter else None
-        source.warnings += model_warnings(cells, config.receiver, landcover)
+        source.warnings += model_warnings(cells, config.receiver, landcover, terrain)
         threshold_dbm = config.receiver.threshold_dbm
         levels_dbm = config.statistics.levels_dbm or [threshold_dbm + 10 * n for n in range(6)]
         vars(self).update(
@@ -65,6 +82,9 @@ class Project:
             receiver=config.receiver,
             warnings=tuple(source.warnings),
             area=area,
+            bounded=bool(config.grid.bounds or config.grid.area),
+            terrain=terrain,
+            terrain_step_m=config.terrain.step_m if config.terrain else None,
             landcover=landcover,
             levels_dbm=tuple(sorted({threshold_dbm, *levels_dbm})),
             throughput=config.throughput,
@@ -74,6 +94,14 @@ class Project:
     def __repr__(self) -> str:
         size = f"{self.grid.width} x {self.grid.height} pixels"
         return f"<Project {self.name!r}: {len(self.cells)} cells, {size}>"
+
+    @property
+    def credits(self) -> list[str]:
+        """The lines that the owners of the data ask for."""
+        lines = list(self.terrain.credits) if self.terrain else []
+        return (
+            [*lines, self.landcover.credit] if self.landcover and self.landcover.credit else lines
+        )
 
     def describe(self) -> dict[str, Any]:
         """The resolved project as plain values: what `rfcoverage check --json` prints."""
@@ -91,9 +119,10 @@ class Project:
             },
             "receiver": self.receiver.model_dump(),
             "models": dict(Counter(cell.model.name for cell in self.cells)),
+            "terrain": self.terrain and self.terrain.describe() | {"step_m": self.terrain_step_m},
             "clutter": self.landcover and self.landcover.describe(),
             "throughput": self.throughput.model_dump(),
-            "credits": [self.landcover.credit] if self.landcover and self.landcover.credit else [],
+            "credits": self.credits,
             "map": self.map.model_dump(),
             "warnings": list(self.warnings),
             "cells": [cell.describe() for cell in self.cells],

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, Tag, field_validator, m
 
 from rfcoverage.models.building_entry import BuildingType, building_entry_db
 from rfcoverage.project.schemes import SCHEMES, Cover
+from rfcoverage.project.terrain import TerrainSettings
 from rfcoverage.project.values import (
     ONE_OR_MANY,
     Clearable,
@@ -194,14 +195,22 @@ class MapSettings(_ConfigSection):
         return self
 
 
-POWER_KEYS = ("eirp_dbm", "erp_w", "power_dbm", "power_w")
+FORMS = {
+    "power": ("eirp_dbm", "erp_w", "power_dbm", "power_w"),
+    "height": ("height_m", "height_amsl_m"),
+}
+"""What a site can give in any one of several ways. Its own way replaces any other."""
+
+
+def other_forms(key: str) -> list[str]:
+    """The keys that this one takes the place of."""
+    return [other for keys in FORMS.values() if key in keys for other in keys if other != key]
 
 
 class Site(_ConfigSection):
     """One of [[sites]], or [defaults]. What a site lacks is found when its cells are built."""
 
     unsupported: ClassVar[dict[str, str]] = {
-        "height_amsl_m": "give height_m, the height above ground",
         "antenna": "describe the pattern with beamwidth_deg and vertical_beamwidth_deg",
     }
 
@@ -210,6 +219,7 @@ class Site(_ConfigSection):
     lat: Number | None = None
     lon: Number | None = None
     height_m: PerSector[Height] | None = None
+    height_amsl_m: PerSector[Annotated[Number, within(-500, 30_000, "m")]] | None = None
     frequency_mhz: PerSector[Annotated[Number, within(0.009, 300_000, "MHz")]] | None = None
     bandwidth_mhz: PerSector[Annotated[Number, Field(gt=0, le=10_000)]] | None = None
     resource_blocks: PerSector[Annotated[Whole, Field(ge=1, le=275)]] | None = None
@@ -237,10 +247,11 @@ class Site(_ConfigSection):
     front_to_back_db: PerSector[Loss] | None = None
 
     @model_validator(mode="after")
-    def _one_power(self) -> Self:
-        forms = [key for key in POWER_KEYS if getattr(self, key) is not None]
-        if len(forms) > 1:
-            raise problem(forms[1], f"{' and '.join(forms)} each give the power; keep one")
+    def _one_form(self) -> Self:
+        for what, keys in FORMS.items():
+            given = [key for key in keys if getattr(self, key) is not None]
+            if len(given) > 1:
+                raise problem(given[1], f"{' and '.join(given)} each give the {what}; keep one")
         return self
 
     def given(self) -> dict[str, Any]:
@@ -254,7 +265,6 @@ class Config(_ConfigSection):
     """A whole config."""
 
     unsupported: ClassVar[dict[str, str]] = {
-        "terrain": "remove it to map flat ground",
         "site_table": "list the sites under [[sites]], or pass a data frame from Python",
     }
 
@@ -265,6 +275,7 @@ class Config(_ConfigSection):
     receiver: Receiver = Field(default_factory=Receiver)
     map: MapSettings = Field(default_factory=MapSettings)
     defaults: Site = Field(default_factory=Site)
+    terrain: TerrainSettings | None = None
     clutter: ClutterSettings | None = None
     throughput: Throughput = Field(default_factory=Throughput)
     statistics: Statistics = Field(default_factory=Statistics)
@@ -292,6 +303,7 @@ SECTIONS: dict[str, type[Section]] = {
     "[defaults]": Site,
     "[grid]": GridSettings,
     "[receiver]": Receiver,
+    "[terrain]": TerrainSettings,
     "[clutter]": ClutterSettings,
     "[throughput]": Throughput,
     "[statistics]": Statistics,

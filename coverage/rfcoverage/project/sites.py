@@ -9,7 +9,7 @@ from rfcoverage.errors import InputError, some
 from rfcoverage.geo.geodesy import coordinate_problem
 from rfcoverage.project.cell import Cell
 from rfcoverage.project.model_choice import ModelChooser
-from rfcoverage.project.schema import POWER_KEYS, Config
+from rfcoverage.project.schema import FORMS, Config, other_forms
 from rfcoverage.project.source import Source, unnamed_site
 
 DIPOLE_GAIN_DBI = 2.15
@@ -36,7 +36,10 @@ _SECTOR_KEYS = ("beamwidth_deg", "mechanical_tilt_deg")
 
 
 def build_cells(config: Config, source: Source) -> tuple[Cell, ...]:
-    """The cells, in the config's order. The problems of all sites are raised together."""
+    """The cells, in the config's order. The problems of all sites are raised together.
+
+    A height above sea level is not yet one above ground: see `standing`.
+    """
     builder = _Builder(config, source)
     problems = []
     for index, site in enumerate(config.sites):
@@ -52,7 +55,7 @@ def build_cells(config: Config, source: Source) -> tuple[Cell, ...]:
 
 class _Builder:
     def __init__(self, config: Config, source: Source) -> None:
-        self.source = source
+        self.source, self.has_terrain = source, config.terrain is not None
         self.defaults = config.defaults.given()
         self.models = ModelChooser(config, source)
         self.cells: dict[str, Cell] = {}
@@ -82,9 +85,7 @@ class _Builder:
         return found + self.models.warnings()
 
     def _with_defaults(self, own: dict[str, Any]) -> dict[str, Any]:
-        passed_over = set(own)
-        if not passed_over.isdisjoint(POWER_KEYS):
-            passed_over.update(POWER_KEYS)
+        passed_over = {*own, *(other for key in own for other in other_forms(key))}
         if own.get("azimuth_deg", self.defaults.get("azimuth_deg")) is None:
             passed_over.update(_SECTOR_KEYS)
         inherited = {key: value for key, value in self.defaults.items() if key not in passed_over}
@@ -95,10 +96,14 @@ class _Builder:
         problems = {
             key: f"{key} is missing; add it to the site, or to [defaults]"
             for key in _REQUIRED
-            if key not in keys
+            if keys.keys().isdisjoint([key, *other_forms(key)])
         }
-        if keys.keys().isdisjoint(POWER_KEYS):
+        if keys.keys().isdisjoint(FORMS["power"]):
             problems["eirp_dbm"] = "the power is missing; add eirp_dbm, erp_w, power_dbm or power_w"
+        if "height_amsl_m" in keys and not self.has_terrain:
+            problems["height_amsl_m"] = (
+                "height_amsl_m needs the ground's height; set [terrain] dem, or give height_m"
+            )
         if text := coordinate_problem(keys.get("lon", 0), keys.get("lat", 0)):
             problems["lat" if text.startswith("lat") else "lon"] = text
         first = self.sites.setdefault(keys["id"], index)
@@ -135,7 +140,9 @@ class _Builder:
             name=keys["name"],
             lat=keys["lat"],
             lon=keys["lon"],
-            height_m=keys["height_m"],
+            height_m=keys.get("height_m", math.nan),
+            height_amsl_m=keys.get("height_amsl_m"),
+            ground_m=None,
             frequency_mhz=keys["frequency_mhz"],
             bandwidth_mhz=keys["bandwidth_mhz"],
             resource_blocks=keys["resource_blocks"],

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from rfcoverage.errors import InputError, unknown
-from rfcoverage.project.schema import POWER_KEYS, Config
+from rfcoverage.project.schema import Config, other_forms
 from rfcoverage.readers.text import read_text
 from rfcoverage.validation import Location, explain
 
@@ -66,9 +66,8 @@ class Source:
             table = table.setdefault(part, {})
             if not isinstance(table, dict):
                 raise InputError(f"--set {key}: {part} has no keys of its own; set {part} itself")
-        if parts[-1] in POWER_KEYS:
-            for other in POWER_KEYS:
-                table.pop(other, None)
+        for other in other_forms(parts[-1]):
+            table.pop(other, None)
         table[parts[-1]] = value
         self.overridden[location] = key
 

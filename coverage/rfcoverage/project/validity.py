@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from rfcoverage.project.cell import Cell
 from rfcoverage.project.landcover import LandCover
 from rfcoverage.project.schema import Receiver
 
+if TYPE_CHECKING:
+    from rfcoverage.readers.dem import Dem
+
 
 def model_warnings(
-    cells: Sequence[Cell], receiver: Receiver, landcover: LandCover | None
+    cells: Sequence[Cell], receiver: Receiver, landcover: LandCover | None, dem: "Dem | None"
 ) -> list[str]:
     """One warning for each model and cause, however many cells it concerns."""
     found = _range_warnings(cells, receiver.height_m, landcover.classes if landcover else [])
@@ -36,6 +40,13 @@ def model_warnings(
                 f"{cell.model.name} has no shadowing, so location_probability_pct gives no margin; "
                 "set the model's sigma_db"
             )
+        if dem and not cell.model.uses_terrain:
+            found.append(cell.model.ignores_the_hills)
+        if dem and dem.is_surface_model and landcover and cell.model.declared.uses_cover:
+            found.append(
+                f"the DEM already includes trees and buildings, and {cell.model.name} adds the "
+                "land cover's heights again; give a scheme with height_m = 0, or a bare-earth DEM"
+            )
         if landcover and _ignores(cell, receiver.height_m, landcover):
             found.append(f"{cell.model.name} ignores clutter, so the land cover changes no level")
     return list(dict.fromkeys(found))
@@ -44,6 +55,8 @@ def model_warnings(
 def _ignores(cell: Cell, rx_height_m: float, landcover: LandCover) -> bool:
     if any(cover.extra_loss_db for cover in landcover.covers):
         return False
+    if cell.model.declared.needs_profile:
+        return not cell.model.declared.uses_cover
     distances_km = np.geomspace(0.01, cell.radius_km, 8)
     classes = [cell.clutter, *landcover.classes]
     losses = [cell.model.loss_db(cell.path(distances_km, rx_height_m, one)) for one in classes]

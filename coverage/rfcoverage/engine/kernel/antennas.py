@@ -34,8 +34,8 @@ def upright_levels(cell: Any, bearing: Any, elevation: Any, loss: Any, level: An
 
 
 @inline
-def leaning_levels(cell: Any, mast: Any, pixel: Any, loss: Any, level: Any) -> None:
-    peak_dbm, drop_m, tilt = cell.level_dbm, cell.drop_m, cell.tilt_deg
+def leaning_levels(cell: Any, mast: Any, pixel: Any, drop: Any, loss: Any, level: Any) -> None:
+    peak_dbm, tilt = cell.level_dbm, cell.tilt_deg
     pattern = cell.across_weight, cell.below_weight, cell.front_to_back_db
     rightwards = blend(cell.east, cell.cos_azimuth, cell.north, -cell.sin_azimuth)
     forwards = blend(cell.east, cell.sin_azimuth, cell.north, cell.cos_azimuth)
@@ -43,7 +43,7 @@ def leaning_levels(cell: Any, mast: Any, pixel: Any, loss: Any, level: Any) -> N
     for i in range(PIXELS):
         x, y, z = pixel[0][i] - mast[0], pixel[1][i] - mast[1], pixel[2][i] - mast[2]
         right, ahead = dot(rightwards, x, y, z), dot(forwards, x, y, z)
-        ahead, down = _tilt_down(ahead, drop_m, cos_tilt, sin_tilt)
+        ahead, down = _tilt_down(ahead, drop[i], cos_tilt, sin_tilt)
         across = atan2_deg(right, ahead)
         below = atan2_deg(down, np.sqrt(right * right + ahead * ahead)) - tilt
         attenuation = _parabolic_db(across, below, pattern[0], pattern[1], pattern[2])

@@ -8,12 +8,15 @@ import numpy as np
 from rfcoverage.arrays import Array
 from rfcoverage.engine.kernel.fastmath import atan2_deg, f32
 from rfcoverage.geo.blocks import PIXELS, WEIGHTS
-from rfcoverage.jit import inline
+from rfcoverage.jit import inline, stack_allocator
+from rfcoverage.models.radials import EFFECTIVE_RADIUS_M
 
 # Up to this many radians, the series for a bearing is within 0.001 degrees.
 _SMALL_ANGLE = f32(0.08)
 _DEGREES = f32(math.degrees(1))
 _THIRD_PER_DEGREE2 = f32(math.radians(1) ** 2 / 3)
+_HALF_CURVATURE = f32(0.5 / EFFECTIVE_RADIUS_M)
+_block = stack_allocator(PIXELS)
 
 
 @inline
@@ -42,6 +45,22 @@ def place_pixels(nodes: Array, row: int, col: int, pixel: Any) -> tuple[Any, np.
 
 
 @inline
+def interpolate_block(nodes: Array, row: int, col: int, out: Any) -> None:
+    """Any smooth quantity at a block's pixels, from its values at the nodes."""
+    centre = nodes[2 * row + 1, 2 * col + 1]
+    offsets = _block(f32)
+    for i in range(PIXELS):
+        offsets[i] = 0
+    for a in range(3):
+        for b in range(3):
+            offset = f32(nodes[2 * row + a, 2 * col + b] - centre)
+            for i in range(PIXELS):
+                offsets[i] += WEIGHTS[a, b, i] * offset
+    for i in range(PIXELS):
+        out[i] = centre + offsets[i]
+
+
+@inline
 def from_centre(position: Any, centre: Any) -> tuple[np.float32, np.float32, np.float32]:
     return f32(position[0] - centre[0]), f32(position[1] - centre[1]), f32(position[2] - centre[2])
 
@@ -65,6 +84,15 @@ def square(mast: Any, pixel: Any, squared: Any) -> None:
     for i in range(PIXELS):
         x, y, z = pixel[0][i] - mast[0], pixel[1][i] - mast[1], pixel[2][i] - mast[2]
         squared[i] = x * x + y * y + z * z
+
+
+@inline
+def look_down(cell: Any, ground: Any, squared: Any, drop: Any, elevation: Any) -> None:
+    """How far each receiver lies below the antenna's horizontal, in metres and in degrees."""
+    drop_m = cell.drop_m
+    for i in range(PIXELS):
+        drop[i] = drop_m - ground[i] + squared[i] * _HALF_CURVATURE
+        elevation[i] = atan2_deg(drop[i], np.sqrt(squared[i]))
 
 
 @inline

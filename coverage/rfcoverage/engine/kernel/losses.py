@@ -1,4 +1,4 @@
-"""Evaluating the curves of `engine.curves` over a block."""
+"""The loss at each pixel of a block: from the pieces of `engine.curves`, or from a sweep."""
 
 from typing import Any
 
@@ -7,7 +7,8 @@ import numpy as np
 from rfcoverage.arrays import Array
 from rfcoverage.engine.kernel.fastmath import f32
 from rfcoverage.engine.kernel.records import CLASSES
-from rfcoverage.geo.blocks import PIXELS
+from rfcoverage.engine.layers import LEVEL_STEP_DB
+from rfcoverage.geo.blocks import PIXELS, SIDE
 from rfcoverage.jit import inline, stack_allocator
 
 NO_LEVEL_DBM = f32(-10_000)
@@ -90,6 +91,20 @@ def _pick(values: Any, index: np.int32) -> np.float32:
     if index & 2:
         a, e = c, g
     return e if index & 4 else a
+
+
+@inline
+def holds(part: Any, row: int, col: int) -> bool:
+    """Whether a sweep's part has this block."""
+    return part.top <= row * SIDE < part.bottom and part.left <= col * SIDE < part.right
+
+
+@inline
+def read_swept(part: Any, loss_steps: Array, row: int, col: int, out: Any) -> None:
+    for r in range(SIDE):
+        start = part.origin + (row * SIDE + r) * part.stride + col * SIDE
+        for c in range(SIDE):
+            out[r * SIDE + c] = f32(loss_steps[np.uint64(start + c)]) * f32(LEVEL_STEP_DB)
 
 
 @inline

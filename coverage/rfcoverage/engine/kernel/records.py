@@ -13,7 +13,7 @@ CELL = np.dtype(
         ("east", "f4", 3),
         ("north", "f4", 3),
         ("reach_m", "f4"),  # The radius as a chord.
-        ("drop_m", "f4"),  # From the antenna down to the receiver.
+        ("drop_m", "f4"),  # From the antenna down to the receiver; with terrain, one at sea level.
         ("level_dbm", "f4"),  # What would be received on the beam's peak with no path loss.
         ("azimuth_deg", "f4"),  # From -180 to 180.
         ("tilt_deg", "f4"),
@@ -25,6 +25,7 @@ CELL = np.dtype(
         ("cos_azimuth", "f4"),
         ("sin_azimuth", "f4"),
         ("interference_scale", "f4"),  # From its level to the mean power in its whole channel.
+        ("swept", "?"),  # Whether its loss is in `SweptParts`, not in curves.
         ("band", "i4"),
         ("group", "i4"),  # Cells of one group differ only in power, antenna and bandwidth.
     ],
@@ -51,6 +52,29 @@ GROUP_CLASS = np.dtype(
 CLASSES = SITE_CLASS + 1
 
 
+SWEPT_PART = np.dtype(
+    [
+        ("origin", "i8"),  # The tile's pixel at (row, col) is at origin + row * stride + col,
+        ("stride", "i8"),
+        *((edge, "i4") for edge in ("top", "bottom", "left", "right")),  # within these.
+    ],
+    align=True,
+)
+
+
+class SweptParts(NamedTuple):
+    """The parts of the groups' sweeps over terrain that lie in a tile, laid end to end."""
+
+    parts: Array
+    """A `SWEPT_PART` for each group."""
+    loss_steps: Array
+    marks: Array
+
+
+NOT_SWEPT = SweptParts(np.empty(0, SWEPT_PART), np.empty(0, np.uint16), np.empty(0, np.uint8))
+FLAT = np.empty((0, 0), np.float32)
+
+
 class Network(NamedTuple):
     """The cells that may reach a tile."""
 
@@ -71,6 +95,9 @@ class Ground(NamedTuple):
     """Each pixel's class, or `SITE_CLASS`."""
     extra_loss_db: Array
     """The land cover's own loss. It is common to all cells, so only counting them needs it."""
+    height_m: Array = FLAT
+    """Empty if there is no terrain, or no antenna that depends on elevation."""
+    swept: SweptParts = NOT_SWEPT
 
 
 class Found(NamedTuple):

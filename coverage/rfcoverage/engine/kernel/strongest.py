@@ -7,8 +7,22 @@ import numpy as np
 from rfcoverage.arrays import Array
 from rfcoverage.engine.kernel.antennas import isotropic_levels, leaning_levels, upright_levels
 from rfcoverage.engine.kernel.fastmath import f32
-from rfcoverage.engine.kernel.geometry import bearings, dot, from_centre, place_pixels, square
-from rfcoverage.engine.kernel.losses import NO_LEVEL_DBM, cut_off, follow, follow_by_class
+from rfcoverage.engine.kernel.geometry import (
+    bearings,
+    dot,
+    from_centre,
+    look_down,
+    place_pixels,
+    square,
+)
+from rfcoverage.engine.kernel.losses import (
+    NO_LEVEL_DBM,
+    cut_off,
+    follow,
+    follow_by_class,
+    holds,
+    read_swept,
+)
 from rfcoverage.engine.kernel.neighbours import (
     add_power,
     count_servers,
@@ -41,12 +55,14 @@ def find_strongest(network: Network, ground: Ground, *, interfering: bool, count
 def _strongest(network: Network, ground: Ground, found: Found, sums: Array, heard: Array) -> None:
     cells, groups, pieces, bands = network
     interfering, counting = found.interference_mw.size > 0, found.servers.size > 0
+    hilly, (parts, loss_steps, _) = ground.height_m.size > 0, ground.swept
     # Of the block:
     pixel = _block(f32), _block(f32), _block(f32)
     clutter, listed, extra = _block(np.int32), _block(np.int32), _block(f32)
+    height = _block(f32)
     # Of one group:
     squared, loss, needed = _block(f32), _block(f32), _block(f32)
-    bearing, elevation = _block(f32), _block(f32)
+    bearing, drop, elevation = _block(f32), _block(f32), _block(f32)
     # Of one cell:
     level, power = _block(f32), _block(f32)
     # Of all cells so far:
@@ -59,6 +75,8 @@ def _strongest(network: Network, ground: Ground, found: Found, sums: Array, hear
         centre, spread_m = place_pixels(ground.nodes, row, col, pixel)
         _load(ground.clutter, row, col, clutter)
         present = listed, _list_classes(clutter, listed)
+        if hilly:
+            _load(ground.height_m, row, col, height)
         if counting:
             _load(ground.extra_loss_db, row, col, extra)
         for i in range(PIXELS):
@@ -74,12 +92,20 @@ def _strongest(network: Network, ground: Ground, found: Found, sums: Array, hear
                 away_m = np.sqrt(dot(mast, *mast))
                 nearest_m, farthest_m = max(away_m - spread_m, f32(0)), away_m + spread_m
                 reaches = nearest_m <= cell.reach_m
+                if cell.swept:
+                    reaches = reaches and holds(parts[group], row, col)
                 if reaches:
                     classes, last = groups[group], groups[group, CLASSES - 1]
                     span = nearest_m * nearest_m, farthest_m * farthest_m
                     square(mast, pixel, squared)
-                    follow_by_class(pieces, classes, present, clutter, span, squared, loss)
-                    last.elevation = follow(pieces, last.elevation, span, squared, elevation)
+                    if cell.swept:
+                        read_swept(parts[group], loss_steps, row, col, loss)
+                    else:
+                        follow_by_class(pieces, classes, present, clutter, span, squared, loss)
+                    if hilly:
+                        look_down(cell, height, squared, drop, elevation)
+                    else:
+                        last.elevation = follow(pieces, last.elevation, span, squared, elevation)
                     if farthest_m > cell.reach_m:
                         cut_off(cell.reach_m * cell.reach_m, squared, loss)
                     if counting:
@@ -88,7 +114,10 @@ def _strongest(network: Network, ground: Ground, found: Found, sums: Array, hear
                 continue
 
             if cell.sin_tilt != 0:
-                leaning_levels(cell, mast, pixel, loss, level)
+                if not hilly:
+                    for i in range(PIXELS):
+                        drop[i] = cell.drop_m
+                leaning_levels(cell, mast, pixel, drop, loss, level)
             elif cell.across_weight == 0 and cell.below_weight == 0:
                 isotropic_levels(cell, loss, level)
             else:

@@ -1,0 +1,139 @@
+"""Kernels that read a patch of the DEM, along radials or at a tile's pixels."""
+
+from typing import Any
+
+import numpy as np
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.engine.kernel.geometry import interpolate_block
+from rfcoverage.engine.terrain.marks import NO_TERRAIN, VISIBLE
+from rfcoverage.geo.blocks import PIXELS, SIDE
+from rfcoverage.jit import inline, kernel
+from rfcoverage.models.radials import EFFECTIVE_RADIUS_M
+from rfcoverage.models.ranges import Extrapolation
+
+# The marks for each state of a DEM's pixel: real, a small void, missing.
+_FILLED = int(Extrapolation.TERRAIN_FILLED)
+STATE_MARKS = np.array([0, _FILLED, _FILLED | NO_TERRAIN], np.uint8)
+# A projection is followed exactly at every so many samples, and in a straight line between.
+_STRETCH = 16
+
+u32 = np.uint32
+
+
+@inline
+def _corner(values: Array, row: float, col: float) -> tuple[Any, Any, float, float]:
+    """The first of the four entries around a place, and how far past it the place is."""
+    row, col = min(max(row, 0.0), values.shape[0] - 1.0), min(max(col, 0.0), values.shape[1] - 1.0)
+    top, left = u32(min(row, values.shape[0] - 2.0)), u32(min(col, values.shape[1] - 2.0))
+    return top, left, row - top, col - left
+
+
+@inline
+def bilinear(values: Array, row: float, col: float) -> float:
+    """The value between entries. Beyond the edge it is that of the edge."""
+    top, left, down, across = _corner(values, row, col)
+    bottom, right = top + u32(1), left + u32(1)
+    upper = values[top, left] + (values[top, right] - values[top, left]) * across
+    lower = values[bottom, left] + (values[bottom, right] - values[bottom, left]) * across
+    return upper + (lower - upper) * down
+
+
+@inline
+def nearest(values: Array, row: float, col: float) -> Any:
+    top, left, down, across = _corner(values, row, col)
+    return values[top + u32(down >= 0.5), left + u32(across >= 0.5)]
+
+
+@inline
+def _trace(lattice: Any, direction: Any, last: int, rows: FloatArray, cols: FloatArray) -> None:
+    """The places of a radial's samples, given one step in the lattice's own indices."""
+    node_rows, node_cols, mast_down, mast_across = lattice
+    for start in range(0, last + 1, _STRETCH):
+        length = max(min(_STRETCH, last - start), 1)
+        near = mast_down + direction[0] * start, mast_across + direction[1] * start
+        far = near[0] + direction[0] * length, near[1] + direction[1] * length
+        row, col = bilinear(node_rows, *near), bilinear(node_cols, *near)
+        row_step = (bilinear(node_rows, *far) - row) / length
+        col_step = (bilinear(node_cols, *far) - col) / length
+        for i in range(min(_STRETCH, last + 1 - start)):
+            rows[u32(start + i)], cols[u32(start + i)] = row + row_step * i, col + col_step * i
+
+
+@kernel
+def sample_ground(
+    lattice: Any,
+    directions: FloatArray,
+    last: Array,
+    heights_m: FloatArray,
+    state: Array,
+    ground_m: FloatArray,
+    marks: Array,
+) -> None:
+    """Fill in the ground along each radial, and mark every sample from the first that is filled.
+
+    `state` is empty if all the ground is real.
+    """
+    rows, cols = np.empty(ground_m.shape[1]), np.empty(ground_m.shape[1])
+    for radial in range(len(last)):
+        _trace(lattice, (directions[radial, 0], directions[radial, 1]), last[radial], rows, cols)
+        for i in range(u32(last[radial] + 1)):
+            ground_m[radial, i] = bilinear(heights_m, rows[i], cols[i])
+        if state.size:
+            so_far = np.uint8(0)
+            for i in range(last[radial] + 1):
+                so_far |= STATE_MARKS[nearest(state, rows[i], cols[i])]
+                marks[radial, i] = so_far
+
+
+@kernel
+def sample_classes(
+    lattice: Any, directions: FloatArray, last: Array, classes: Array, found: Array
+) -> None:
+    rows, cols = np.empty(found.shape[1]), np.empty(found.shape[1])
+    for radial in range(len(last)):
+        _trace(lattice, (directions[radial, 0], directions[radial, 1]), last[radial], rows, cols)
+        for i in range(u32(last[radial] + 1)):
+            found[radial, i] = nearest(classes, rows[i], cols[i])
+
+
+@kernel
+def mark_visible(
+    step_m: FloatArray,
+    last: Array,
+    ground_m: FloatArray,
+    tx_height_m: float,
+    rx_height_m: float,
+    marks: Array,
+) -> None:
+    """Mark the receivers that see the mast's antenna over the ground, on a 4/3 earth."""
+    for radial in range(len(last)):
+        tx_m, steepest = ground_m[radial, 0] + tx_height_m, -1e30
+        marks[radial, 0] |= VISIBLE
+        for i in range(u32(1), u32(last[radial] + 1)):
+            x = i * step_m[radial]
+            rise_m = ground_m[radial, i] - x * x * (0.5 / EFFECTIVE_RADIUS_M) - tx_m
+            marks[radial, i] |= VISIBLE if rise_m + rx_height_m >= steepest * x else 0
+            steepest = max(steepest, rise_m / x)
+
+
+@kernel
+def sample_blocks(
+    node_rows: FloatArray,
+    node_cols: FloatArray,
+    heights_m: FloatArray,
+    state: Array,
+    ground_m: FloatArray,
+    marks: Array,
+) -> None:
+    """Fill in the ground at each pixel of the blocks whose nodes have these places."""
+    rows, cols = np.empty(PIXELS), np.empty(PIXELS)
+    for block_row in range(ground_m.shape[0] // SIDE):
+        for block_col in range(ground_m.shape[1] // SIDE):
+            interpolate_block(node_rows, block_row, block_col, rows)
+            interpolate_block(node_cols, block_row, block_col, cols)
+            for i in range(PIXELS):
+                row, col = u32(block_row * SIDE + i // SIDE), u32(block_col * SIDE + i % SIDE)
+                ground_m[row, col] = bilinear(heights_m, rows[i], cols[i])
+                if state.size:
+                    marks[row, col] = STATE_MARKS[nearest(state, rows[i], cols[i])]

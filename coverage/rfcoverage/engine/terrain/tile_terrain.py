@@ -1,0 +1,63 @@
+"""A tile's share of the terrain: the ground at its pixels, and its part of each sweep."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rfcoverage.arrays import Array, FloatArray
+from rfcoverage.engine.kernel.records import SWEPT_PART, SweptParts
+from rfcoverage.engine.terrain.masts import open_sweep
+from rfcoverage.engine.terrain.sampling import sample_blocks
+from rfcoverage.engine.terrain.store import Store
+from rfcoverage.engine.terrain.sweep import Mast
+from rfcoverage.geo.blocks import SIDE, padded
+from rfcoverage.geo.grid import Window
+from rfcoverage.project.project import Project
+
+
+def ground_of_blocks(
+    project: Project, lon: FloatArray, lat: FloatArray
+) -> tuple[FloatArray, Array, float]:
+    """The height and marks of the pixels of the blocks with these nodes, and the deepest sea."""
+    assert project.terrain
+    patch = project.terrain.patch(lon, lat, project.grid.resolution_m / 2)
+    shape = lon.shape[0] // 2 * SIDE, lon.shape[1] // 2 * SIDE
+    ground_m, marks = np.empty(shape, np.float32), np.zeros(shape, np.uint8)
+    state = patch.state if patch.state.any() else np.empty((0, 0), np.uint8)
+    rows, cols = map(np.ascontiguousarray, patch.place(lon, lat))
+    sample_blocks(rows, cols, patch.heights_m, state, ground_m, marks)
+    return ground_m, marks, patch.deepest_m
+
+
+def swept_parts(
+    project: Project, store: Store, masts: Sequence[Mast | None], tile: Window
+) -> SweptParts:
+    """The parts of these groups' sweeps that lie in a tile, each padded to whole blocks."""
+    parts = np.zeros(len(masts), SWEPT_PART)
+    losses: list[Array] = [np.zeros(1, np.uint16)]
+    marks: list[Array] = [np.zeros(1, np.uint8)]
+    length = 1
+    for group, mast in enumerate(masts):
+        shared = mast and mast.window.overlap(tile)
+        if not mast or not shared:
+            continue
+        top, left = shared.row - tile.row, shared.col - tile.col
+        pads = [
+            (start % SIDE, padded(start + size) - start - size)
+            for start, size in ((top, shared.height), (left, shared.width))
+        ]
+        cut = shared.slices(within=mast.window)
+        for values, packed in zip(open_sweep(project, store, mast), (losses, marks), strict=True):
+            block_aligned = np.pad(values[cut], pads)
+            packed.append(block_aligned.ravel())
+        (height, width), top, left = block_aligned.shape, top - pads[0][0], left - pads[1][0]
+        parts[group] = length - top * width - left, width, top, top + height, left, left + width
+        length += height * width
+    return SweptParts(parts, np.concatenate(losses), np.concatenate(marks))
+
+
+def marks_of_winners(swept: SweptParts, group: Array) -> Array:
+    """Each pixel's marks in the sweep of its own group; 0 where that has none."""
+    origin, stride = swept.parts["origin"].take(group), swept.parts["stride"].take(group)
+    rows, cols = np.ogrid[: group.shape[0], : group.shape[1]]
+    return swept.marks.take(np.where(stride > 0, origin + rows * stride + cols, 0), mode="clip")
