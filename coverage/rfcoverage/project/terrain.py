@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,10 +25,12 @@ if TYPE_CHECKING:
 
 __all__ = ["MOST_MISSING_SHARE", "TerrainSettings", "check_extent", "open_terrain"]
 
-SOURCES = ("copernicus-30", "copernicus-90")
+PublicDem = Literal["copernicus-30", "copernicus-90"]
+SOURCES = get_args(PublicDem)
 UNITS_M = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 
 _MOST_TILES_SAMPLED = 16
+_NO_UNIT = ("", "unknown", "unspecified", "none")
 _BAND_UNITS_M = {
     r"m|met(er|re)s?( .*)?": 1.0,
     r"ft|f(oo|ee)t|(international|intl) f(oo|ee)t": UNITS_M["ft"],
@@ -53,7 +55,7 @@ class TerrainSettings(Section):
     """[terrain]"""
 
     dem: Paths | None = None
-    source: Annotated[str, _one_of("source", SOURCES)] | None = None
+    source: Annotated[PublicDem, _one_of("source", SOURCES)] | None = None
     base_url: str | None = None
     unit: Annotated[str, _one_of("unit", tuple(UNITS_M))] | None = None
     fill_m: Annotated[Number, within(-500, 9000, "m")] | None = None
@@ -90,6 +92,7 @@ def open_terrain(
     return replace(
         dem,
         fill_m=settings.fill_m,
+        step_m=settings.step_m,
         depths_are_sea=settings.below_sea_level == "sea",
         credits=dem.credits + ((settings.credit,) if settings.credit else ()),
     )
@@ -117,32 +120,51 @@ def _download(settings: TerrainSettings, lon: FloatArray, lat: FloatArray) -> "D
 def _open(settings: TerrainSettings, source: "Source", lon: FloatArray, lat: FloatArray) -> "Dem":
     from rfcoverage.readers.dem import Dem
     from rfcoverage.readers.dem_sets import Files, open_tiles
-    from rfcoverage.readers.dem_tile import crs_unit_m
 
     assert settings.dem
     near = centre(lon, lat)
-    tiles, in_doubt = [], []
-    for tile in open_tiles([source.resolve(path) for path in settings.dem], near):
-        unit_m = UNITS_M[settings.unit] if settings.unit else _declared_unit_m(tile)
-        if not unit_m and math.isclose(crs_unit_m(tile.raster.crs), UNITS_M["ft"], rel_tol=1e-3):
-            in_doubt.append(tile.raster.name)
-        tiles.append(replace(tile, unit_m=unit_m or 1.0, lowest_m=_lowest_m(settings)))
+    tiles = open_tiles([source.resolve(path) for path in settings.dem], near)
+    files = Files(tuple(_with_units(tiles, settings, source)))
+    lon = unwrap(lon, near[0])
+    nearest = files.nearest((lon.min(), lat.min(), lon.max(), lat.max()), _MOST_TILES_SAMPLED)
+    # A .hgt tile leaves nothing in doubt, and may take long to unpack.
+    sampled = [tile for tile in nearest if not tile.is_hgt] or nearest[:1]
+    sample_m = np.concatenate([_checked_sample_m(tile, settings, source) for tile in sampled])
+    name = some(path.name or str(path) for path in settings.dem)
+    return Dem(files, name, typical_m=float(np.median(sample_m)) if len(sample_m) else 0.0)
+
+
+def _with_units(tiles: list["Tile"], settings: TerrainSettings, source: "Source") -> list["Tile"]:
+    from rfcoverage.readers.dem_tile import crs_unit_m
+
+    given_m = UNITS_M[settings.unit] if settings.unit else None
+    if given_m not in (None, 1) and all(tile.is_hgt for tile in tiles):
+        raise InputError(f'.hgt tiles are always in metres; remove unit = "{settings.unit}"')
+    converted, in_doubt, overruled = [], [], []
+    for tile in tiles:
+        raster, declared_m = tile.raster, _declared_unit_m(tile)
+        unit_m = 1.0 if tile.is_hgt else given_m or declared_m
+        if unit_m is None and raster.unit.strip().lower() not in _NO_UNIT:
+            raise InputError(
+                f"{raster.path} gives its unit as {raster.unit!r}; "
+                'if it does hold heights, set unit = "m", "ft" or "us-ft"'
+            )
+        if unit_m is None and math.isclose(crs_unit_m(raster.crs), UNITS_M["ft"], rel_tol=1e-3):
+            in_doubt.append(raster.name)
+        if unit_m and declared_m and not math.isclose(unit_m, declared_m, rel_tol=1e-3):
+            overruled.append(raster.name)
+        converted.append(replace(tile, unit_m=unit_m or 1.0, lowest_m=_lowest_m(settings)))
     if in_doubt:
         source.warnings.append(
             f"the CRS of {some(in_doubt)} is in feet and its heights have no unit, so they are "
             'taken as metres; set unit = "ft", "us-ft" or "m" under [terrain]'
         )
-    files = Files(tuple(tiles))
-    lon = unwrap(lon, near[0])
-    samples_m = [np.empty(0)]
-    for tile in files.nearest((lon.min(), lat.min(), lon.max(), lat.max()), _MOST_TILES_SAMPLED):
-        samples_m.append(_checked_sample_m(tile, settings, source))
-        if tile.raster.path.name.lower().endswith((".hgt.gz", ".hgt.zip")):
-            # Unpacking takes long, and the format leaves nothing in doubt.
-            break
-    sample_m = np.concatenate(samples_m)
-    name = some(path.name or str(path) for path in settings.dem)
-    return Dem(files, name, typical_m=float(np.median(sample_m)) if len(sample_m) else 0.0)
+    if overruled:
+        source.warnings.append(
+            f'unit = "{settings.unit}" overrules the unit declared by {some(overruled)}; '
+            "remove it if that is right"
+        )
+    return converted
 
 
 def _declared_unit_m(tile: "Tile") -> float | None:
@@ -150,14 +172,7 @@ def _declared_unit_m(tile: "Tile") -> float | None:
     for pattern, unit_m in _BAND_UNITS_M.items():
         if re.fullmatch(pattern, words):
             return unit_m
-    if vertical_m := _vertical_unit_m(tile.raster.crs):
-        return vertical_m
-    if words in ("", "unknown", "unspecified", "none"):
-        return None
-    raise InputError(
-        f"{tile.raster.path} gives its unit as {tile.raster.unit!r}; "
-        'if it does hold heights, set unit = "m", "ft" or "us-ft"'
-    )
+    return _vertical_unit_m(tile.raster.crs)
 
 
 @lru_cache(64)
@@ -182,10 +197,7 @@ def _checked_sample_m(tile: "Tile", settings: TerrainSettings, source: "Source")
     heights_m = heights_m[(heights_m >= tile.lowest_m) & (heights_m <= HIGHEST_M)]
     if not len(heights_m):
         return heights_m
-    # Level ground in a hillshade is about 180 of 255.
-    grey = raster.dtype == "uint8" and raster.scale == 1 and np.percentile(heights_m, 90) >= 128
-    named = "shade" in raster.name.lower() and 0 <= heights_m.min() <= heights_m.max() <= 255
-    if (grey or named) and not settings.unit and not _declared_unit_m(tile):
+    if not settings.unit and not _declared_unit_m(tile) and _is_picture(tile, heights_m):
         raise InputError(
             f"{raster.path} looks like a hillshade or another picture, with values of 0 to 255; "
             'use the DEM that it was made from, or set unit = "m" if these are heights'
@@ -198,3 +210,13 @@ def _checked_sample_m(tile: "Tile", settings: TerrainSettings, source: "Source")
             "gdal_edit -a_nodata 0"
         )
     return heights_m
+
+
+def _is_picture(tile: "Tile", values: FloatArray) -> bool:
+    raster = tile.raster
+    if raster.dtype != "uint8" or raster.scale != 1:
+        return "shade" in raster.name.lower() and bool(0 <= values.min() <= values.max() <= 255)
+    with raster.opened() as file:
+        has_palette = file.colorinterp[0].name == "palette"
+    # Level ground in a hillshade is about 180 of 255.
+    return has_palette or bool(np.percentile(values, 90) >= 128)

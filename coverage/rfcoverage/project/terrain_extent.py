@@ -136,7 +136,7 @@ def _outside(files: "Files", lon: FloatArray, lat: FloatArray, middle: float) ->
 
 
 def _shortfall(files: "Files", lon: FloatArray, lat: FloatArray, outside: Array) -> str:
-    from rfcoverage.readers.hgt import hgt_name, is_hgt
+    from rfcoverage.readers.hgt import hgt_name
 
     share = outside.mean()
     east = (lon[outside].mean() - lon.mean()) / lon.std()
@@ -150,7 +150,7 @@ def _shortfall(files: "Files", lon: FloatArray, lat: FloatArray, outside: Array)
     turns = unwrap(middles, centre(middles, souths)[0]) - middles
     own = _extent(np.append(wests + turns, easts + turns), np.append(souths, norths))
     add = "add tiles"
-    if any(is_hgt(tile.raster.path, tile.raster.member) for tile in files.tiles):
+    if any(tile.is_hgt for tile in files.tiles):
         squares = np.unique(np.floor([lon, lat]).astype(int).T, axis=0).tolist()
         add = f"add {some((hgt_name(*square) for square in squares), 12)}"
     return (

@@ -64,6 +64,8 @@ class Dem:
     name: str
     fill_m: float | None = None
     depths_are_sea: bool = True
+    step_m: float | None = None
+    """The spacing of profile samples, if the user set it."""
     credits: tuple[str, ...] = ()
     typical_m: float = 0.0
     """The height of MISSING pixels when there is no `fill_m` and no real ground nearby."""
@@ -80,13 +82,15 @@ class Dem:
             "source": self.tiles.source if isinstance(self.tiles, Copernicus) else None,
             "dem": list(dict.fromkeys(tile.raster.name for tile in files)),
             "fill_m": self.fill_m,
+            "step_m": self.step_m,
             "below_sea_level": "sea" if self.depths_are_sea else "land",
             "is_surface_model": self.is_surface_model,
         }
 
     def patch(self, lon: ArrayLike, lat: ArrayLike, step_m: float) -> Patch:
         """The ground under the box around these points, decimated to no more than `step_m`."""
-        return self._patch(*(v.ravel() for v in _points(lon, lat)), step_m)
+        lon, lat = _points(lon, lat)
+        return self._patch(lon.ravel(), lat.ravel(), step_m)
 
     def heights_at(self, lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, Array]:
         """Heights interpolated between the DEM's own pixels, and each point's state."""
@@ -113,7 +117,7 @@ class Dem:
         main = self._main(lon, lat)
         found = self.tiles.under(_box(lon, lat), _reach_m(main.pixel_m))
         stamps = [tile.stamp() for tile in (main, *found.tiles)]
-        facts = stamps, found.sea, self.fill_m, self.depths_are_sea
+        facts = stamps, found.sea, self.fill_m, self.depths_are_sea, self.step_m
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def _main(self, lon: Array, lat: Array) -> Tile:
@@ -155,14 +159,14 @@ class Dem:
         box = _box(lon, lat)
         heights_m, _ = self._read(lattice, window, box, step_m)
         state = np.zeros(heights_m.shape, np.uint8)
-        if not np.isfinite(heights_m.max()):
+        if mended := not np.isfinite(heights_m.max()):
             heights_m, state = self._mended(lattice, window, box, step_m)
         deepest_m = 0.0
         if self.depths_are_sea and heights_m.min() < 0:
-            deepest_m = float(heights_m.min(where=state != MISSING, initial=0))
+            deepest_m = float(heights_m.min(where=state != MISSING if mended else True, initial=0))
             np.maximum(heights_m, 0, out=heights_m)
         void_pixels = 0
-        if state.any():
+        if mended:
             void_pixels = int(np.count_nonzero(state == VOID)) * lattice.factor**2
             if self.fill_m is not None:
                 # The rim keeps the ground's height, or the DEM's outer half pixel would slope.
@@ -215,7 +219,9 @@ class Dem:
         rows, cols = rows.clip(0, tile.raster.height - 1), cols.clip(0, tile.raster.width - 1)
         window = tile.raster.window_around(rows, cols, margin=256)
         assert window
-        heights_m = tile.read(window)
+        heights_m = np.empty(window[2:], "f4")
+        for part, values in tile.blocks(window):
+            heights_m[within(window, part)] = values
         down, across = np.nonzero(np.isfinite(heights_m))
         if not len(down):
             return self.typical_m
@@ -240,11 +246,15 @@ class Dem:
             pending += [batch[first], batch[~first]]
 
     def _with_neighbours(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        """The points, and for Copernicus the pixels south-east of them, which may be next door."""
+        """The points, and for Copernicus the pixels around them, which may be next door."""
         if isinstance(self.tiles, Files):
             return lon, lat
-        to_degrees = ~self._main(lon, lat).frame.to_pixels
-        return np.append(lon, lon + to_degrees.a), np.append(lat, (lat + to_degrees.e).clip(-90))
+        lattice = Lattice.of(self._main(lon, lat), 0)
+        row, col, height, width = window_around(*lattice.from_degrees(lon, lat), 0)
+        # A pixel centred on a whole degree belongs to the tile south or east of that.
+        corners = np.array([[row, row + height - 1], [col, col + width - 1]]) + 0.01
+        more_lon, more_lat = lattice.to_degrees(corners[0], corners[1])
+        return np.append(lon, more_lon), np.append(lat, more_lat)
 
 
 def _points(lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:

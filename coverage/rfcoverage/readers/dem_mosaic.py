@@ -73,7 +73,7 @@ def within(outer: Window, inner: Window) -> tuple[slice, slice]:
 
 def bilinear(values: Array, rows: Array, cols: Array) -> FloatArray:
     """Values between pixel centres. The coordinates must lie short of the last row and column."""
-    return sum(weight * corner for weight, corner in _corners(values, rows, cols))  # type: ignore[return-value]
+    return np.sum([weight * corner for weight, corner in _corners(values, rows, cols)], axis=0)
 
 
 def mosaic(tiles: Sequence[Tile], lattice: Lattice, window: Window, step_m: float) -> Array:
@@ -112,13 +112,17 @@ def _copy(tiles: Sequence[Tile], lattice: Lattice, window: Window, heights_m: Ar
             if top >= bottom or left >= right:
                 continue
             part = Window(top, left, bottom - top, right - left)
+            # A hidden tile is not read. One look at the middle usually shows that it is needed.
             target = heights_m[within(window, part)]
-            wanted = target == OUTSIDE if reach else ~np.isfinite(target)
-            if wanted.any():
-                row, col = (edge // factor for edge in start)
-                first = row * factor - start[0], col * factor - start[1]
-                own = part._replace(row=top - row, col=left - col)
-                np.copyto(target, tile.read(own, first, factor), where=wanted)
+            if np.isfinite(target[part.height // 2, part.width // 2]) and np.isfinite(target.max()):
+                continue
+            row, col = (edge // factor for edge in start)
+            first = row * factor - start[0], col * factor - start[1]
+            own = part._replace(row=top - row, col=left - col)
+            for block, values in tile.blocks(own, first, factor):
+                there = target[within(own, block)]
+                wanted = there == OUTSIDE if reach else ~np.isfinite(there)
+                np.copyto(there, values, where=True if wanted.all() else wanted)
 
 
 def _warp(

@@ -1,12 +1,14 @@
 """Where a DEM's tiles come from: the user's files, or Copernicus on demand."""
 
 import math
+import re
+import threading
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from rasterio.errors import NotGeoreferencedWarning
@@ -20,6 +22,10 @@ from rfcoverage.readers.raster import describe, find_rasters
 
 Square = tuple[int, int]
 """The west and south of one degree."""
+
+# The masks and quality layers that come with ASTER, ALOS, Copernicus and TanDEM-X heights.
+_NOT_HEIGHTS = re.compile(r"_(num|msk|stk|edm|flm|hem|wbm|wam|amp)\.tiff?$", re.IGNORECASE)
+_FETCHING = threading.Lock()
 
 
 class Found(NamedTuple):
@@ -43,7 +49,7 @@ class Files:
 
     def under(self, box: Box, margin_m: float = 0) -> Found:
         """The tiles that may lie under a box, or within a margin of it."""
-        west, south, east, north = self.footprints
+        _, south, _, north = self.footprints
         # The edges of a projected raster bulge between the points that gave its footprint.
         slack = margin_m / DEGREE_M + 0.002 * (north - south)
         narrowing = math.cos(math.radians(min(max(-box[1], box[3]), 89.9)))
@@ -67,12 +73,14 @@ class Files:
 class Copernicus:
     """The Copernicus DEM, downloaded into the cache as it is needed."""
 
-    source: str
+    source: Literal["copernicus-30", "copernicus-90"]
     base_url: str | None
     near: tuple[float, float]
     lowest_m: float
     known_land: tuple[Square, ...] = ()
     """Goes with every request, since a server with no tile at all is at a wrong address."""
+    _fetched: dict[Square, tuple[Tile, object] | None] = field(default_factory=dict)
+    """Each square's tile and its file's stamp, or None for sea. Fetching reads a whole file."""
 
     def under(self, box: Box, margin_m: float = 0) -> Found:
         """The tiles under a box. A margin is no reason to download more."""
@@ -84,15 +92,31 @@ class Copernicus:
         return list(self.fetch(self.known_land).tiles[:most])
 
     def fetch(self, squares: Iterable[Square]) -> Found:
+        wanted = sorted(set(squares))
+        if not all(map(self._is_fetched, wanted)):
+            with _FETCHING:
+                self._download([square for square in wanted if not self._is_fetched(square)])
+        land = {square: entry[0] for square in wanted if (entry := self._fetched[square])}
+        sea = [square for square in wanted if square not in land]
+        return Found(_finest_first(land.values()), list(land), sea)
+
+    def _is_fetched(self, square: Square) -> bool:
+        if entry := self._fetched.get(square):
+            return file_stamp(entry[0].raster.path) == entry[1]
+        return square in self._fetched
+
+    def _download(self, squares: Sequence[Square]) -> None:
         from rfcoverage.readers.public_data import copernicus_tiles
 
-        wanted = sorted(set(squares))
-        got = copernicus_tiles(self.source, sorted({*wanted, *self.known_land}), self.base_url)
-        sea = [square for square in wanted if square in got.sea]
-        land = [square for square in wanted if square not in got.sea]
-        paths = got.paths.values() if isinstance(got.paths, dict) else got.paths
-        tiles = [_downloaded(path, file_stamp(path), self.near, self.lowest_m) for path in paths]
-        return Found(_finest_first(tile for tile in tiles if square_of(tile) in land), land, sea)
+        if not squares:
+            return
+        squares = sorted({*squares, *self.known_land})
+        got = copernicus_tiles(self.source, squares, self.base_url)
+        land = [square for square in squares if square not in got.sea]
+        for square, path in zip(land, got.paths, strict=True):
+            tile = replace(Tile.of(describe(path), self.near), lowest_m=self.lowest_m)
+            self._fetched[square] = tile, file_stamp(path)
+        self._fetched.update(dict.fromkeys(got.sea))
 
 
 def open_tiles(paths: Sequence[Path], near: tuple[float, float]) -> list[Tile]:
@@ -100,15 +124,11 @@ def open_tiles(paths: Sequence[Path], near: tuple[float, float]) -> list[Tile]:
     tiles = []
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         for path in paths:
-            rasters = [(describe_hgt if is_hgt(*f) else describe)(*f) for f in find_rasters(path)]
+            found = find_rasters(path)
+            heights = [f for f in found if not _NOT_HEIGHTS.search(f[1] or f[0].name)] or found
+            rasters = [(describe_hgt if is_hgt(*f) else describe)(*f) for f in heights]
             tiles += _finest_first(Tile.of(raster, near) for raster in rasters)
     return tiles
-
-
-def square_of(tile: Tile) -> Square:
-    """The degree that holds a tile's middle."""
-    west, south, east, north = tile.footprint
-    return math.floor(unwrap((west + east) / 2, 0)), math.floor((south + north) / 2)
 
 
 def in_squares(squares: Iterable[Square], lon: Array, lat: Array) -> Array:
@@ -126,8 +146,3 @@ def _finest_first(tiles: Iterable[Tile]) -> list[Tile]:
         return tile.pixel_m, tile.raster.crs, -float(f"{per_area:.5g}")
 
     return sorted(tiles, key=coarseness)
-
-
-@lru_cache(1024)
-def _downloaded(path: Path, stamp: object, near: tuple[float, float], lowest_m: float) -> Tile:
-    return replace(Tile.of(describe(path), near), lowest_m=lowest_m)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,6 +88,10 @@ class Tile:
     def files(self) -> tuple[Path, ...]:
         return self.raster.path, *self.raster.companions
 
+    @property
+    def is_hgt(self) -> bool:
+        return is_hgt(self.raster.path, self.raster.member)
+
     def stamp(self) -> str:
         """Text that changes whenever the heights may have."""
         return repr((self.raster, self.unit_m, self.lowest_m, [*map(file_stamp, self.files)]))
@@ -101,18 +106,20 @@ class Tile:
             yield replace(self, frame=Frame(projection, to_pixels))
             return
         x, _ = ~to_pixels * (self.raster.width / 2, self.raster.height / 2)
-        nearest = round((x - float(projection.forward(lon, 0)[0])) / period)
+        here = middle_lon if in_degrees(projection.crs) else float(projection.forward(lon, 0)[0])
+        nearest = round((x - here) / period)
         wide = self.footprint[2] - self.footprint[0] > 180
         for turn in (nearest, nearest - 1, nearest + 1) if wide else (nearest,):
             turned = to_pixels * Affine.translation(turn * period, 0)
             yield replace(self, frame=Frame(projection, turned))
 
-    def read(self, window: Window, first: tuple[int, int] = (0, 0), factor: int = 1) -> Array:
-        """A window on every `factor`th pixel from `first`, held within the raster's edges.
+    def blocks(
+        self, window: Window, first: tuple[int, int] = (0, 0), factor: int = 1
+    ) -> Iterator[tuple[Window, Array]]:
+        """The parts of a window on every `factor`th pixel from `first`, held within the edges.
 
         Neighbouring masts ask for much the same ground, so decoded blocks are kept.
         """
-        heights_m = np.empty((window.height, window.width), "f4")
         stamp = self.stamp()
         bottom, right = window.row + window.height, window.col + window.width
         lefts = range(window.col // _BLOCK * _BLOCK, right, _BLOCK)
@@ -123,10 +130,8 @@ class Tile:
                 found = {left: _recall(key) for left, key in keys.items()}
                 if absent := [left for left, block in found.items() if block is None]:
                     take = take or stack.enter_context(self._taker(stamp))
-                    rows = first[0] + factor * np.arange(top, top + _BLOCK)
-                    cols = first[1] + factor * np.arange(absent[0], absent[-1] + _BLOCK)
-                    rows = rows[rows < self.raster.height + factor].clip(0, self.raster.height - 1)
-                    cols = cols[cols < self.raster.width + factor].clip(0, self.raster.width - 1)
+                    rows = _every(factor, first[0], top, top, self.raster.height)
+                    cols = _every(factor, first[1], absent[0], absent[-1], self.raster.width)
                     band = self._metres(take(rows, cols))
                     for left in absent:
                         found[left] = _keep(keys[left], band[:, left - absent[0] :][:, :_BLOCK])
@@ -134,9 +139,7 @@ class Tile:
                     assert block is not None
                     row, col = max(top, window.row), max(left, window.col)
                     part = block[row - top : bottom - top, col - left : right - left]
-                    target = heights_m[row - window.row :, col - window.col :]
-                    target[: part.shape[0], : part.shape[1]] = part
-        return heights_m
+                    yield Window(row, col, *part.shape), part
 
     def sample(self) -> FloatArray:
         """Values in the file's own unit, absurd ones too, from patches spread to its corners."""
@@ -156,11 +159,12 @@ class Tile:
         if not (values.min() > max(_NINES) and values.max() < 32767):
             values[np.isin(values, _ENDS_OF_RANGE + _NINES if plain else _ENDS_OF_RANGE)] = np.nan
         with np.errstate(over="ignore"):
-            return (values if plain else values.astype("f8") * scale + offset).astype("f4")
+            return np.asarray(values if plain else values.astype("f8") * scale + offset, "f4")
 
     def _metres(self, values: Array) -> Array:
         heights_m = self._scaled(values)
-        heights_m *= self.unit_m
+        if self.unit_m != 1:
+            heights_m *= self.unit_m
         if not (heights_m.min() >= self.lowest_m and heights_m.max() <= HIGHEST_M):
             heights_m[(heights_m < self.lowest_m) | (heights_m > HIGHEST_M)] = np.nan
         return heights_m
@@ -169,11 +173,12 @@ class Tile:
     def _taker(self, stamp: str) -> Iterator[Callable[[Array, Array], Array]]:
         """A function from rising rows and columns to the stored values there, as floats."""
         raster = self.raster
-        if is_hgt(raster.path, raster.member):
+        if self.is_hgt:
             whole = hgt_values(raster, stamp)
             yield lambda rows, cols: np.array(_pick(whole, rows, cols), "f4")
             return
         with raster.opened() as file:
+            sources = _vrt_parts(raster)
 
             def take(rows: Array, cols: Array) -> Array:
                 left, width = int(cols[0]), int(cols[-1] - cols[0]) + 1
@@ -185,7 +190,10 @@ class Tile:
                     place = some - top, cols - left
                     valid = None if valid is None else _pick(valid, *place)
                     parts.append(raster.with_nan(_pick(values, *place), valid))
-                return np.concatenate(parts)
+                floats = np.concatenate(parts) if sparse else parts[0]
+                if sources is not None:
+                    floats[~_covered(sources, rows, cols)] = np.nan
+                return floats
 
             yield take
 
@@ -197,6 +205,31 @@ def file_stamp(path: Path) -> tuple[int, ...]:
     except OSError:
         return ()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _every(factor: int, first: int, first_block: int, last_block: int, length: int) -> Array:
+    index = first + factor * np.arange(first_block, last_block + _BLOCK)
+    return index[index < length + factor // 2].clip(0, length - 1)
+
+
+def _vrt_parts(raster: Raster) -> FloatArray | None:
+    """The left, top, width and height of each source of a VRT that reads as 0 between them."""
+    if raster.path.suffix.lower() != ".vrt" or raster.nodata is not None:
+        return None
+    in_band = ElementTree.parse(raster.path).findall("VRTRasterBand[1]/*")
+    rects = [part.find("DstRect") for part in in_band if part.tag.endswith("Source")]
+    keys = "xOff", "yOff", "xSize", "ySize"
+    parts = [[float(rect.attrib[key]) for key in keys] for rect in rects if rect is not None]
+    return np.array(parts) if parts and len(parts) == len(rects) else None
+
+
+def _covered(parts: FloatArray, rows: Array, cols: Array) -> Array:
+    covered = np.zeros((len(rows), len(cols)), bool)
+    left, right = np.searchsorted(cols + 0.5, [parts[:, 0], parts[:, 0] + parts[:, 2]])
+    top, bottom = np.searchsorted(rows + 0.5, [parts[:, 1], parts[:, 1] + parts[:, 3]])
+    for part in np.flatnonzero((top < bottom) & (left < right)):
+        covered[top[part] : bottom[part], left[part] : right[part]] = True
+    return covered
 
 
 def _pick(values: Array, rows: Array, cols: Array) -> Array:

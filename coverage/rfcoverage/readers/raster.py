@@ -198,10 +198,20 @@ def describe(path: Path, member: str = "") -> Raster:
             )
         crs = file.crs.to_wkt(version="WKT2_2019")
         to_pixels = tuple(~file.transform)[:6]
-        details = file.nodata, file.scales[0], file.offsets[0], file.units[0] or ""
-        storage = file.dtypes[0], member, tuple(dict.fromkeys(_companions(file)))
-        shape = file.height, file.width
-        raster = Raster(path.absolute(), crs, to_pixels, *shape, *details, *storage)
+        raster = Raster(
+            path.absolute(),
+            crs,
+            to_pixels,
+            file.height,
+            file.width,
+            file.nodata,
+            file.scales[0],
+            file.offsets[0],
+            file.units[0] or "",
+            file.dtypes[0],
+            member,
+            tuple(dict.fromkeys(_companions(file))),
+        )
     try:
         projection_near(crs, 0, 0)
     except ProjError:
