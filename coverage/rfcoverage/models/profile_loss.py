@@ -16,6 +16,7 @@ from rfcoverage.models.radials import COASTAL, INLAND, SEA, Radials
 from rfcoverage.models.ranges import QUANTITIES
 
 MOST_SAMPLES = 1_000_000
+_METRES_PER_DEGREE = np.radians(6_371_000)
 _ZONES = {"inland": INLAND, "coastal": COASTAL, "sea": SEA}
 # Beyond the shores of the Dead Sea and the top of Everest lie only voids and other units.
 _LOWEST_GROUND_M, _HIGHEST_GROUND_M = -500, 9000
@@ -62,6 +63,9 @@ def profile_loss(
     declared = choose(model, float(path.frequency_mhz), path.clutter, terrain=True, cover=covered)
     configured = configure(declared, parameters)
     cover_m = numbers("cover_heights_m", 0 if cover_heights_m is None else cover_heights_m)
+    # The path runs along a meridian towards the nearer pole, so that its middle is as given.
+    half_arc_deg = distance_m[-1] / 2 / _METRES_PER_DEGREE
+    northern = latitude_deg >= 0
     radials = Radials(
         distance_m[None],
         ground_m[None],
@@ -72,8 +76,8 @@ def profile_loss(
         frequency_mhz=float(path.frequency_mhz),
         tx_height_m=float(path.tx_height_m),
         rx_height_m=float(path.rx_height_m),
-        latitude_deg=float(latitude_deg),
-        bearing_deg=np.array([90.0]),
+        latitude_deg=float(latitude_deg - (half_arc_deg if northern else -half_arc_deg)),
+        bearing_deg=np.array([0.0 if northern else 180.0]),
         coast_known=True,
     )
     terms, flags = sweep(configured, radials)

@@ -20,7 +20,7 @@ from rfcoverage.models.kernels.vectormath import exp, log10
 
 # The tilt of a path with no sample between its ends, which is clear at any wavelength.
 NO_EDGE = -1e9
-_SHORTEST_RUN = 4
+_BLOCK = 32
 
 
 class Edges(NamedTuple):
@@ -63,7 +63,8 @@ def find_edges(receivers: Receivers, surface_m: FloatArray, radius_m: float) -> 
     tx_tilt, rx_tilt = np.empty(count), np.empty(count)
     tx_horizon, rx_horizon = np.empty(samples, np.int64), np.empty(samples, np.int64)
     rx_m, slope = np.empty(samples), np.empty(samples)
-    lit_sample, lit_m, lit_slope = np.empty(samples, np.int64), np.empty(samples), np.empty(samples)
+    lit_sample = np.empty(samples, np.int64)
+    lit_m, lit_slope = np.zeros(samples + _BLOCK), np.zeros(samples + _BLOCK)
     bend = 0.5 / radius_m
 
     for row in range(len(surface_m)):
@@ -105,25 +106,41 @@ def _main_edge(
 
     That is the least (direct - slope)^2 x / (length - x), which a sample in the shadow of a nearer
     one cannot have. Both x and slope rise along the lit samples, so no run of them does better
-    than its first x with its last slope, and most are passed over in long runs.
+    than its first x with its last slope. Against a good guess, that rules out most blocks whole.
     """
-    best = np.uint64(guess)
-    above, below = (direct - lit_slope[best]) ** 2 * lit_m[best], length_m - lit_m[best]
-    end, run = lit, _SHORTEST_RUN
-    while end > 0:
-        start = max(end - run, 0)
+    view = lit_m, lit_slope, length_m, direct
+    best = guess
+    while best + 1 < lit and _closer(_miss(view, best + 1), _miss(view, best)):
+        best += 1
+    while best > 0 and _closer(_miss(view, best - 1), _miss(view, best)):
+        best -= 1
+    least = _miss(view, best)
+    for start in range(0, lit, _BLOCK):
+        end = min(start + _BLOCK, lit)
         x, gap = lit_m[np.uint64(start)], direct - lit_slope[np.uint64(end - 1)]
-        if gap * gap * x * below >= above * (length_m - x):
-            end, run = start, 2 * run
-        elif run > _SHORTEST_RUN:
-            run //= 2
-        else:
-            for j in range(np.uint64(start), np.uint64(end)):
-                x, gap = lit_m[j], direct - lit_slope[j]
-                if gap * gap * x * below < above * (length_m - x):
-                    best, above, below = j, gap * gap * x, length_m - x
-            end = start
-    return int(np.int64(best))
+        if _closer((gap * gap * x, length_m - x), least):
+            # A loop of fixed length with no branch is vectorised, and it seldom finds any.
+            found = False
+            for j in range(_BLOCK):
+                found |= _closer(_miss(view, start + j), least) & (start + j < end)
+            if found:
+                for j in range(start, end):
+                    if _closer(_miss(view, j), least):
+                        best, least = j, _miss(view, j)
+    return best
+
+
+@inline
+def _miss(view: tuple[FloatArray, FloatArray, float, float], index: int) -> tuple[float, float]:
+    """The product of a lit sample's tilts, as a numerator and a denominator."""
+    lit_m, lit_slope, length_m, direct = view
+    x, gap = lit_m[np.uint64(index)], direct - lit_slope[np.uint64(index)]
+    return gap * gap * x, length_m - x
+
+
+@inline
+def _closer(miss: tuple[float, float], other: tuple[float, float]) -> bool:
+    return miss[0] * other[1] < other[0] * miss[1]
 
 
 @kernel

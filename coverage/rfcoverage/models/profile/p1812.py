@@ -10,7 +10,7 @@ from rfcoverage.models.radials import Radials, Swept
 from rfcoverage.models.ranges import Ranges
 from rfcoverage.validation import Number
 
-# The figure customary in planning digital broadcasting, for a square of about 100 m.
+# The figure customary in planning digital broadcasting.
 LOCATION_SIGMA_DB = 5.5
 
 
