@@ -89,8 +89,8 @@ class Dem:
 
     def patch(self, lon: ArrayLike, lat: ArrayLike, step_m: float) -> Patch:
         """The ground under the box around these points, decimated to no more than `step_m`."""
-        lon, lat = _points(lon, lat)
-        return self._patch(lon.ravel(), lat.ravel(), step_m)
+        lon, lat = _outline(lon, lat)
+        return self._patch(lon, lat, step_m)
 
     def heights_at(self, lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, Array]:
         """Heights interpolated between the DEM's own pixels, and each point's state."""
@@ -113,7 +113,7 @@ class Dem:
 
     def fingerprint(self, lon: ArrayLike, lat: ArrayLike) -> str:
         """Text that changes with the settings, and with the files under these points' box."""
-        lon, lat = (v.ravel() for v in _points(lon, lat))
+        lon, lat = _outline(lon, lat)
         main = self._main(lon, lat)
         found = self.tiles.under(_box(lon, lat), _reach_m(main.pixel_m))
         stamps = [tile.stamp() for tile in (main, *found.tiles)]
@@ -266,6 +266,14 @@ def _box(lon: Array, lat: Array) -> Box:
     if np.ptp(lon) > 180:
         lon = unwrap(lon, centre(lon, lat)[0])
     return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+
+def _outline(lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:
+    """Points around the box of these, whose sides a projected CRS turns and bends."""
+    west, south, east, north = _box(*(values.ravel() for values in _points(lon, lat)))
+    across, down = np.linspace(west, east, 33), np.linspace(south, north, 33)
+    lon = np.concatenate([across, across, np.repeat([west, east], 33)])
+    return lon, np.concatenate([np.repeat([south, north], 33), down, down])
 
 
 def _extremes(lon: Array, lat: Array) -> list[int]:

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS
-from rasterio import Affine
 
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.geo.grid import Window
@@ -35,9 +34,9 @@ class Lattice:
         factor = max(math.floor(step_m / tile.pixel_m + 1e-3), 1)
         # Counting from the CRS's origin makes every tile of a set give the same lattice. Origins
         # usually fall on a pixel's edge or centre, so rounding is safest between those.
-        to_pixels = tile.frame.to_pixels
-        shift = Affine.translation(*(-math.floor(v + 0.27) for v in (to_pixels.c, to_pixels.f)))
-        return cls(Frame(tile.frame.projection, shift * to_pixels), factor, tile.pixel_m * factor)
+        origin = tile.frame.to_pixels.f, tile.frame.to_pixels.c
+        row, col = (math.floor(value + 0.27) for value in origin)
+        return cls(tile.frame.shifted(-row, -col), factor, tile.pixel_m * factor)
 
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, FloatArray]:
         rows, cols = self.frame.from_degrees(lon, lat)
@@ -50,12 +49,12 @@ class Lattice:
         """Where a tile's first pixel is before decimation, if its pixels are this lattice's."""
         if not _same_crs(tile.raster.crs, self.frame.projection.crs):
             return None
-        onto = self.frame.to_pixels * ~tile.frame.to_pixels
-        col, row = round(onto.c), round(onto.f)
-        for x, y in ((0, 0), (tile.raster.width, 0), (0, tile.raster.height)):
-            if math.dist(onto * (x, y), (col + x, row + y)) > _SAME_LATTICE_PIXELS:
-                return None
-        return row, col
+        corners = np.array([[0, 0, tile.raster.height], [0, tile.raster.width, 0]])
+        offsets = self.frame.from_xy(*tile.frame.to_xy(corners[0], corners[1])) - corners
+        start = np.rint(offsets[:, :1])
+        if np.abs(offsets - start).max() > _SAME_LATTICE_PIXELS:
+            return None
+        return int(start[0, 0]), int(start[1, 0])
 
 
 def window_around(rows: Array, cols: Array, margin: int) -> Window:

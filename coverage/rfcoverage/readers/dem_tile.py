@@ -48,14 +48,27 @@ class Frame:
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Rows and columns. The first pixel's centre is at 0.5, 0.5."""
         x, y = self.projection.forward(lon, lat)
-        a, b, c, d, e, f = self.to_pixels[:6]
         with np.errstate(invalid="ignore"):
             if in_degrees(self.projection.crs):
                 x = unwrap(x, self.projection.centre_lon)
-            return d * x + e * y + f, a * x + b * y + c
+            return self.from_xy(x, y)
 
     def to_degrees(self, rows: ArrayLike, cols: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        return self.projection.inverse(*(~self.to_pixels * np.broadcast_arrays(cols, rows)))
+        return self.projection.inverse(*self.to_xy(rows, cols))
+
+    def from_xy(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        a, b, c, d, e, f = self.to_pixels[:6]
+        return d * x + e * y + f, a * x + b * y + c
+
+    def to_xy(self, rows: ArrayLike, cols: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        a, b, c, d, e, f = (~self.to_pixels)[:6]
+        rows, cols = np.asarray(rows, float), np.asarray(cols, float)
+        return a * cols + b * rows + c, d * cols + e * rows + f
+
+    def shifted(self, rows: float, cols: float) -> "Frame":
+        """The frame in which every place has this much more row and column."""
+        a, b, c, d, e, f = self.to_pixels[:6]
+        return Frame(self.projection, Affine(a, b, c + cols, d, e, f + rows))
 
     def sides_m(self, row: float, col: float) -> tuple[float, float, float]:
         """A pixel's true height and width, and the square root of its area."""
@@ -101,17 +114,17 @@ class Tile:
         projection = self.frame.projection
         middle_lon = projection.centre_lon + float(unwrap(lon - projection.centre_lon, 0))
         projection = replace(projection, centre_lon=middle_lon)
-        to_pixels = self.frame.to_pixels
+        frame = Frame(projection, self.frame.to_pixels)
         if not (period := _period(projection.crs)):
-            yield replace(self, frame=Frame(projection, to_pixels))
+            yield replace(self, frame=frame)
             return
-        x, _ = ~to_pixels * (self.raster.width / 2, self.raster.height / 2)
+        x, _ = frame.to_xy(self.raster.height / 2, self.raster.width / 2)
         here = middle_lon if in_degrees(projection.crs) else float(projection.forward(lon, 0)[0])
-        nearest = round((x - here) / period)
+        nearest = round((float(x) - here) / period)
         wide = self.footprint[2] - self.footprint[0] > 180
         for turn in (nearest, nearest - 1, nearest + 1) if wide else (nearest,):
-            turned = to_pixels * Affine.translation(turn * period, 0)
-            yield replace(self, frame=Frame(projection, turned))
+            rows, cols = (turn * period * v for v in (frame.to_pixels.d, frame.to_pixels.a))
+            yield replace(self, frame=frame.shifted(rows, cols))
 
     def blocks(
         self, window: Window, first: tuple[int, int] = (0, 0), factor: int = 1
@@ -278,7 +291,7 @@ def crs_unit_m(crs: str) -> float:
 def _footprint(raster: Raster, frame: Frame) -> Box:
     shares = np.linspace(0, 1, 17)
     rows, cols = np.broadcast_arrays(raster.height * shares[:, None], raster.width * shares)
-    x, y = ~frame.to_pixels * (cols, rows)
+    x, y = frame.to_xy(rows, cols)
     if in_degrees(raster.crs) and np.ptp(x) > 180:
         return x.min(), y.min(), x.max(), y.max()
     lon, lat = frame.to_degrees(rows, cols)
