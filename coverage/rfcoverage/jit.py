@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,11 +34,15 @@ def _coverage_hidden() -> Iterator[None]:
 with _coverage_hidden():
     import numba
     from numba.core import cgutils
+    from numba.core.runtime import rtsys
     from numba.extending import intrinsic
 
 # Reassociation is left out, so that a sum does not depend on how its loop was vectorised.
 # The other flags let min, max and selects become single instructions: keep NaN out of kernels.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
+
+# `_load_leanly` leans on numba's internals, so other versions than the one tested load as usual.
+_LEAN_LOAD_VERSION = (0, 68)
 
 _OWN_IMPORT = re.compile(r"^from rfcoverage\.([\w.]+) import", re.MULTILINE)
 
@@ -63,9 +67,19 @@ def kernel(function: Function) -> Function:
     # numba names a cache entry after the function, and checks only the function's own file.
     function.__qualname__ += f"_{source_digest(function.__module__)}"
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return numba.njit(**_OPTIONS)(function)
+    if numba.version_info.short == _LEAN_LOAD_VERSION and not numba.config.DISABLE_JIT:
+        compiled._cache.load_overload = partial(_load_leanly, compiled._cache)
+    return compiled
+
+
+def _load_leanly(cached: Any, signature: Any, context: Any) -> Any:
+    """Load machine code without first importing numba's whole compiler: a fifth of a small run."""
+    rtsys.initialize(context)
+    with cached._guard_against_spurious_io_errors():
+        return cached._load_overload(signature, context)
 
 
 def inline(function: Function) -> Function:

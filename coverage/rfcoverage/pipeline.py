@@ -1,6 +1,7 @@
 """The main job: from a project to a folder of outputs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from os import PathLike
@@ -134,9 +135,14 @@ class _Job:
 
     def write_map(self, summary: dict[str, Any]) -> None:
         self._progress("Drawing the web map", 0, 1)
-        from rfcoverage.export.webmap import write_map
+        from rfcoverage.export.overlays import draw_overlays
 
-        write_map(self._stage.path(WEB_MAP), summary)
+        path = self._stage.path(WEB_MAP)
+        # Importing folium takes as long as drawing does, so the two go side by side.
+        with ThreadPoolExecutor(1) as aside:
+            overlays = aside.submit(draw_overlays, path.parent, summary, self._workers)
+            from rfcoverage.export.webmap import write_map
+        write_map(path, overlays.result(), summary)
         self._progress("Drawing the web map", 1, 1)
 
     def _write_tiles(

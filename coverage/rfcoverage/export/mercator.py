@@ -44,7 +44,9 @@ class MercatorView:
         lattices = grid.from_degrees(*np.meshgrid(lon, lat))
         # Row and column 0 of what `read` samples are a border of no data.
         row, col = (
-            np.clip(_upsample(lattice * small / full, height, width) + 1, 0, small + 1).astype("i4")
+            np.clip(_upsample(lattice * small / full, height, width) + 1, 0, small + 1).astype(
+                np.intp
+            )
             for lattice, small, full in zip(lattices, self._shape, grid.shape, strict=True)
         )
         self._source = row * (self._shape[1] + 2) + col

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import rasterio
 
 from rfcoverage.arrays import Array
+from rfcoverage.engine.executor import worker_count
 from rfcoverage.errors import InputError
 from rfcoverage.export.folder import recover
 from rfcoverage.export.summary import read_summary
@@ -48,6 +49,7 @@ class Result:
 
     def map(self) -> "folium.Map":
         """The web map, to show in a notebook or to add to."""
+        from rfcoverage.export.overlays import draw_overlays
         from rfcoverage.export.webmap import build_map
 
-        return build_map(self.folder, self.summary)
+        return build_map(draw_overlays(self.folder, self.summary, worker_count(None)), self.summary)

@@ -56,9 +56,15 @@ class Style:
 
     def classify(self, values: Array) -> Array:
         """The index of each value's entry, or -1 if it has none."""
-        starts = np.array([entry.value for entry in self.entries], "f4" if self.is_scale else "i4")
-        index = np.searchsorted(starts, values, side="right") - 1
-        return np.where(~np.isnan(values) if self.is_scale else starts[index] == values, index, -1)
+        if self.is_scale:
+            index = np.full(values.shape, -1, np.int8)
+            for entry in self.entries:
+                index += values >= entry.value
+            return index
+        # The last place serves every value above the entries', which is how no data is marked.
+        places = np.full(int(self.entries[-1].value) + 2, -1, np.int32)
+        places[[int(entry.value) for entry in self.entries]] = range(len(self.entries))
+        return places.take(values, mode="clip")
 
 
 def style_of(layer: str, summary: dict[str, Any]) -> Style:

@@ -1,8 +1,6 @@
 """The web map: folium's page, with the layers as images and our script for sites and legend."""
 
-import base64
 import html
-import io
 import json
 import re
 from importlib.resources import files
@@ -10,31 +8,24 @@ from pathlib import Path
 from typing import Any
 
 import folium
-import numpy as np
 from branca.element import Element, MacroElement
-from PIL import Image
 
-from rfcoverage.arrays import Array
 from rfcoverage.export.mercator import MercatorView
-from rfcoverage.export.styles import Style, style_of
-from rfcoverage.export.summary import grid_of
+from rfcoverage.export.overlays import Overlays, png_url
 from rfcoverage.geo.geodesy import unwrap
 from rfcoverage.project.basemap import find_basemap
 
 _OPACITY = 0.7
-_MOST_LEGEND_LINES = 60
 _DEEPEST_ZOOM = 22
-_ONLY_WHERE_COVERED = ("best_server", "sinr", "throughput")
 _CELL_DETAILS = (
     *("id", "frequency_mhz", "eirp_dbm", "height_m"),
     *("azimuth_deg", "tilt_deg", "mechanical_tilt_deg"),
 )
 
 
-def build_map(folder: Path, summary: dict[str, Any]) -> folium.Map:
-    """The map of the layers in `folder`. It links folium's usual plug-ins, for users to extend."""
-    grid = grid_of(summary)
-    view = MercatorView(grid)
+def build_map(overlays: Overlays, summary: dict[str, Any]) -> folium.Map:
+    """A run's map. It links folium's usual plug-ins, for users to extend."""
+    view = overlays.view
     (south, west), (north, east) = view.bounds
     page = folium.Map(
         location=[(south + north) / 2, (west + east) / 2],
@@ -47,24 +38,24 @@ def build_map(folder: Path, summary: dict[str, Any]) -> folium.Map:
     page.fit_bounds(view.bounds)
     _inline_leaflet(page)
     page.get_root().title = html.escape(summary["name"])  # type: ignore[attr-defined]
-    legends = _add_layers(page, folder, summary, view)
+    images = _add_layers(page, overlays)
     _add_basemap(page, **summary["map"])
     sites = folium.FeatureGroup("Sites").add_to(page)
     folium.LayerControl(collapsed=False).add_to(page)
     data = {
         "title": summary["name"],
         "notes": _notes(summary, view),
-        "legends": list(legends.values()),
-        "sites": _sites(summary["cells"], grid.projection.centre_lon),
+        "legends": overlays.legends,
+        "sites": _sites(summary["cells"], (west + east) / 2),
     }
-    arguments = [page.get_name(), sites.get_name(), f"[{', '.join(legends)}]", _script_json(data)]
+    arguments = [page.get_name(), sites.get_name(), f"[{', '.join(images)}]", _script_json(data)]
     page.add_child(_Script(f"{_asset('map.js')}\ndressMap({', '.join(arguments)});"))
     return page
 
 
-def write_map(path: Path, summary: dict[str, Any]) -> None:
-    """Save the map of the layers beside `path`, as one file that loads no script from elsewhere."""
-    page = build_map(path.parent, summary)
+def write_map(path: Path, overlays: Overlays, summary: dict[str, Any]) -> None:
+    """Save the map as one file that loads no script from elsewhere."""
+    page = build_map(overlays, summary)
     page.default_js, page.default_css = [], []
     page.glyphicons_css = ""
     path.write_text(page.get_root().render(), encoding="utf-8", errors="replace")
@@ -108,7 +99,7 @@ def _inline_leaflet(page: folium.Map) -> None:
     sheet = (leaflet / "leaflet.css").read_text(encoding="utf-8")
     sheet = re.sub(
         r"url\(images/([\w.-]+)\)",
-        lambda found: f"url({_png_url((leaflet / 'images' / found[1]).read_bytes())})",
+        lambda found: f"url({png_url((leaflet / 'images' / found[1]).read_bytes())})",
         sheet,
     )
     page.default_js = [link for link in page.default_js if link[0] != "leaflet"]
@@ -117,58 +108,20 @@ def _inline_leaflet(page: folium.Map) -> None:
     page.get_root().header.add_child(_Verbatim(f'{head}<link rel="icon" href="data:,">'))  # type: ignore[attr-defined]
 
 
-def _add_layers(
-    page: folium.Map, folder: Path, summary: dict[str, Any], view: MercatorView
-) -> dict[str, Any]:
-    """Add an image for each layer. Returns their legends, by the images' names in the script."""
-    legends: dict[str, Any] = {}
-    layers = summary["layers"]
-    uncovered = None
-    if "rx_power" in layers:
-        uncovered = view.read(folder / layers["rx_power"]["file"]) < summary["threshold_dbm"]
-    for name, layer in layers.items():
-        style = style_of(name, summary)
-        classes = style.classify(view.read(folder / layer["file"]))
-        if name in _ONLY_WHERE_COVERED and uncovered is not None:
-            classes[uncovered] = -1
+def _add_layers(page: folium.Map, overlays: Overlays) -> list[str]:
+    """Add an image for each layer, and return their names in the page's script."""
+    names: list[str] = []
+    for picture, legend in zip(overlays.pictures, overlays.legends, strict=True):
         image = folium.raster_layers.ImageOverlay(
-            _picture(classes, style, view),
-            view.bounds,
-            name=layer["title"],
+            picture,
+            overlays.view.bounds,
+            name=legend["title"],
             overlay=False,
-            show=not legends,
+            show=not names,
             opacity=_OPACITY,
         )
-        legends[image.add_to(page).get_name()] = _legend(layer["title"], style, classes)
-    return legends
-
-
-def _picture(classes: Array, style: Style, view: MercatorView) -> str:
-    colours = list(dict.fromkeys([None, *(entry.colour for entry in style.entries)]))
-    numbers = {colour: number for number, colour in enumerate(colours)}
-    # The last item serves class -1.
-    palette_index = np.array([*(numbers[entry.colour] for entry in style.entries), 0], np.uint8)
-    image = Image.fromarray(view.warp(palette_index[classes]))
-    image.putpalette(b"".join(bytes.fromhex((colour or "#000000")[1:]) for colour in colours))
-    buffer = io.BytesIO()
-    image.save(buffer, "PNG", transparency=0, compress_level=3)
-    return _png_url(buffer.getvalue())
-
-
-def _png_url(png: bytes) -> str:
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
-
-
-def _legend(title: str, style: Style, classes: Array) -> dict[str, Any]:
-    if style.is_scale:
-        entries = style.entries[::-1]
-    else:
-        present = np.bincount(classes.ravel() + 1)[1:]
-        entries = [style.entries[index] for index in np.flatnonzero(present)]
-    lines = [[entry.colour, entry.label] for entry in entries[:_MOST_LEGEND_LINES]]
-    if len(entries) > len(lines):
-        lines.append([None, f"and {len(entries) - len(lines):,} more"])
-    return {"title": title, "lines": lines}
+        names.append(image.add_to(page).get_name())
+    return names
 
 
 def _add_basemap(page: folium.Map, basemap: str, basemap_credit: str | None) -> None:

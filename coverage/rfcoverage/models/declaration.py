@@ -101,6 +101,12 @@ Diffraction = Literal[
 class _Parameters(Section):
     key_kind: ClassVar[str] = "model parameter"
 
+    @classmethod
+    def describe_unknown(cls, key: str) -> str:
+        if key == "calibration":
+            return "calibration is not supported by this version; set offset_db to the mean error"
+        return super().describe_unknown(key)
+
 
 _COMMON: dict[str, Any] = {
     "offset_db": (Annotated[Number, Field(ge=-100, le=100, description="Added to the loss.")], 0.0),
