@@ -18,7 +18,7 @@ def name(path):
 def test_config_maps_some_coverage_and_some_gaps(config):
     summary = rf.run(config, "out").summary
     assert 0.1 < summary["covered_area_km2"] / summary["mapped_area_km2"] < 1
-    assert all("in the extrapolated layer" in warning for warning in summary["warnings"])
+    assert all("marked as extrapolated" in warning for warning in summary["warnings"])
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=name)

@@ -54,7 +54,7 @@ def percent(message):
     [
         ({}, "dem is missing"),
         ({"dem": "a.tif", "source": "copernicus-30"}, "keep one"),
-        ({"source": "copernicus30"}, "did you mean 'copernicus-30'"),
+        ({"source": "copernikus-30"}, "did you mean 'copernicus-30'"),
         ({"dem": "a.tif", "base_url": "http://127.0.0.1"}, "base_url is where"),
         ({"source": "copernicus-90", "unit": "ft"}, "is in metres"),
         ({"dem": "a.tif", "unit": "yards"}, "unknown unit"),

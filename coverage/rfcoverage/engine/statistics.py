@@ -150,7 +150,7 @@ class Areas:
             if share := self.share_marked(flag):
                 found.append(
                     f"{words} {100 * share:.3g}% of the ground that cells reach, which is marked "
-                    "in the extrapolated layer"
+                    "as extrapolated"
                 )
         return found
 

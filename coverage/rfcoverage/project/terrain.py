@@ -4,18 +4,18 @@ import math
 import re
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 from pyproj import CRS
 
 from rfcoverage.arrays import FloatArray
-from rfcoverage.errors import InputError, some, unknown
+from rfcoverage.errors import InputError, some
 from rfcoverage.geo.geodesy import centre, unwrap
 from rfcoverage.project.terrain_extent import MOST_MISSING_SHARE, check_extent
-from rfcoverage.project.values import Label, Paths, within
+from rfcoverage.project.values import Label, Paths, one_of, within
 from rfcoverage.validation import Number, Section, problem
 
 if TYPE_CHECKING:
@@ -41,23 +41,13 @@ _BAND_UNITS_M = {
 }
 
 
-def _one_of(kind: str, names: tuple[str, ...]) -> BeforeValidator:
-    def check(value: Any) -> str:
-        folded = re.sub("[ _]", "-", str(value).strip().lower())
-        if folded not in names:
-            raise ValueError(unknown(kind, str(value), names))
-        return folded
-
-    return BeforeValidator(check)
-
-
 class TerrainSettings(Section):
     """[terrain]"""
 
     dem: Paths | None = None
-    source: Annotated[PublicDem, _one_of("source", SOURCES)] | None = None
+    source: Annotated[PublicDem, one_of("source", SOURCES)] | None = None
     base_url: str | None = None
-    unit: Annotated[str, _one_of("unit", tuple(UNITS_M))] | None = None
+    unit: Annotated[str, one_of("unit", tuple(UNITS_M))] | None = None
     fill_m: Annotated[Number, within(-500, 9000, "m")] | None = None
     below_sea_level: Literal["sea", "land"] = "sea"
     step_m: Annotated[Number, within(1, 1000, "m")] | None = None

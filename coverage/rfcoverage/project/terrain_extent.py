@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
-from rfcoverage.errors import InputError, some
+from rfcoverage.errors import InputError, count, some
 from rfcoverage.geo.geodesy import centre, circles, unwrap
 from rfcoverage.geo.grid import Grid
 
@@ -36,9 +36,18 @@ def check_extent(
     lon, lat, radius_m = np.array(list({(c.lon, c.lat, c.radius_km * 1000) for c in cells})).T
     if isinstance(dem.tiles, Copernicus):
         try:
-            dem.tiles.fetch(_squares(lon, lat, radius_m, grid))
+            found = dem.tiles.fetch(_squares(lon, lat, radius_m, grid))
         except InputError as error:
             raise source.error(("terrain", "source"), f"source: {error}") from None
+        if sea := [f"{south}, {west}" for west, south in found.sea]:
+            source.warnings.append(
+                f"{dem.tiles.source} has no tile for {count(len(sea), 'square')} of one degree, "
+                f"taken as sea (south-west corners: {some((f'[{one}]' for one in sea), 6)})"
+            )
+        coarse = [tile for tile in found.tiles if "_COG_30_" in tile.raster.name]
+        if coarse and dem.tiles.source == "copernicus-30":
+            tiles = count(len(coarse), "tile")
+            source.warnings.append(f"the 90 m DEM stands in for {tiles} withheld at 30 m")
     elif dem.fill_m is None:
         lon, lat = _reached(lon, lat, radius_m, grid, area)
         outside = _outside(dem.tiles, lon, lat, grid.centre[0])

@@ -95,7 +95,7 @@ class _Finding:
     def describe(self, model: str, quantity: Quantity) -> str:
         valid = f"{model} is valid for a {quantity.words} of {some(sorted(self.spans), 2)}"
         if quantity is DISTANCE:
-            return f"{valid}; pixels outside that are marked in the extrapolated layer"
+            return f"{valid}; loss outside that is marked as extrapolated"
         values = some(figure(value) for value in sorted(self.values))
         return (
             f"{valid}; it is extrapolated to {values} {quantity.unit} for "

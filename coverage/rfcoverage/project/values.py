@@ -49,11 +49,15 @@ def within(low: float, high: float, unit: str, hint: str = "") -> AfterValidator
 def one_of(kind: str, names: Sequence[str]) -> BeforeValidator:
     """One of these names, in any letter case and with spaces, hyphens or underscores."""
 
+    def fold(name: Any) -> str:
+        return re.sub("[ _-]", "", str(name).lower())
+
+    by_folded = {fold(name): name for name in names}
+
     def check(value: Any) -> str:
-        folded = re.sub("[ -]", "_", str(value).strip().lower())
-        if folded not in names:
+        if fold(value) not in by_folded:
             raise ValueError(unknown(kind, str(value), names))
-        return folded
+        return by_folded[fold(value)]
 
     return BeforeValidator(check)
 

@@ -12,6 +12,7 @@ from networks import config, project, raster, site
 from rfcoverage.engine.layers import LAYERS
 from rfcoverage.engine.scene import Scene
 from rfcoverage.engine.tile import compute_tile
+from tile_server import serving
 
 GRID = {"resolution_m": 30}
 
@@ -279,3 +280,19 @@ def test_bad_terrain_input(refused, changes, sections, words):
 
 def test_line_of_sight_needs_terrain(refused):
     assert "needs terrain" in refused("run", config(), "--layers", "line_of_sight")
+
+
+def test_downloaded_terrain_is_mapped_credited_and_its_stand_ins_reported():
+    keys = site(lat=36.98, lon=-84.02)
+    with serving() as server:
+        server.add_copernicus("N36W085", 100)
+        server.add_copernicus("N37W085", 100, metres=90)
+        terrain = {"source": "copernicus-30", "base_url": server.url}
+        result = rf.run(project(keys, terrain=terrain), "out")
+    warnings = str(result.summary["warnings"])
+    assert "taken as sea (south-west corners: [36, -84], [37, -84])" in warnings
+    assert "90 m DEM stands in for 1 tile" in warnings
+    assert "Copernicus" in result.summary["credits"][0]
+    lon, lat, _ = reference.GEOD.fwd(keys["lon"], keys["lat"], 225, 3000)
+    plain = rf.profile_loss("itm", [100] * 101, 30, 900, 30)
+    assert reference.sample(result.path("path_loss"), lon, lat) == pytest.approx(plain, abs=0.3)
