@@ -51,13 +51,16 @@ def itm(
     It knows nothing of trees or buildings, and needs evenly spaced samples. A single path gives
     NTIA's result. A map interpolates the terrain's irregularity between neighbouring receivers.
 
-    A path is flagged where the model says that its result is probably invalid: a horizon is
-    steeper than 0.2 rad, or nearer than a tenth of a smooth earth's or beyond three times that;
-    the slope between the effective heights is over 0.2; or the refractivity at the ground is
-    outside 250 to 400, as it is above 1750 m with the default n0. A low receiver behind a hill
-    usually has so near a horizon. It is also flagged where the rounded-earth formula breaks down
-    (Vogler's K over 1.607, at low frequencies with vertical polarization); NTIA's program may give
-    no number there. NTIA's cautions for merely nearing a limit are not flagged.
+    A path is flagged where its shape is outside the model's limits: a horizon is steeper than
+    0.2 rad, or nearer than a tenth of a smooth earth's or beyond three times that; the slope
+    between the effective heights is over 0.2; or the refractivity at the ground is outside 250 to
+    400, as it is above 1750 m with the default n0. In hills a low receiver often has so near a
+    horizon, and half a map or more may be flagged. NTIA's cautions for merely nearing a limit of
+    frequency, height or distance are not flagged.
+
+    It is also flagged where the rounded-earth formula breaks down (Vogler's K over 1.607): behind
+    a near, steep horizon at low frequencies with vertical polarization, mostly over sea water.
+    Where the formula then has no value, NTIA's program gives free-space loss; this holds K at 1.
 
     Sigma is the model's location variability for average terrain: 9 to 10 dB above 60 MHz. It is 0
     when the loss already has a margin for locations, as with mdvar 3 and a location_pct other than

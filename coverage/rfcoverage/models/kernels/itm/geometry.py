@@ -11,7 +11,9 @@ from rfcoverage.models.kernels.itm.terminals import effective_radius_m, surface_
 from rfcoverage.models.radials import Radials
 
 # Along a run, delta h is interpolated between receivers this share of their distance apart.
-_DELTA_H_SPACING = 1 / 64
+_DELTA_H_SPACING = 1 / 40
+# For heights up to 2^14 m, this keeps the sums within 2^63.
+_UNITS_SCALE = 2.0**47
 _EXPONENT_BITS = 0x7FF << 52
 
 
@@ -56,7 +58,7 @@ def _describe_paths(
             continue
         # The running sums are whole numbers of the smallest unit that cannot overflow. In floats,
         # the difference of two large moments would lose a short stretch far along the profile.
-        unit_m = (last + 1.0) ** 2 * 2.0**-47
+        unit_m = (last + 1.0) * (last + 1.0) / _UNITS_SCALE
         total, moment, walked_m = 0, 0, 0.0
         sums[0], moments[0] = 0, 0
         for i in range(last + 1):
@@ -110,7 +112,7 @@ def _describe_paths(
 
         before, i, before_m = first - 1, first, 0.0
         while before < last:
-            here_m = delta_h_m(ground_m[: i + 1], step_m, starts_m[i], ends_m[i])
+            here_m = delta_h_m(ground_m, i, step_m, starts_m[i], ends_m[i])
             change_m = (here_m - before_m) / (i - before)
             for j in range(before + 1, i + 1):
                 paths[np.uint64(done + j - first)].delta_h_m = max(here_m - change_m * (i - j), 0.0)
@@ -142,7 +144,7 @@ def _line(sums: Array, moments: Array, start: float, end: float, last: int, at: 
 
 @inline
 def _rounded(length_m: float) -> float:
-    """Keeps a product from being fused into the next sum, for the reason given below."""
+    """Keeps a product from being fused into the next sum; see `_counted_down_m`."""
     return max(length_m, 0.0)
 
 

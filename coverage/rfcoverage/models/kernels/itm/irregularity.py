@@ -9,11 +9,13 @@ from rfcoverage.jit import inline, stack_allocator
 from rfcoverage.models.kernels.itm.terminals import irregularity_seen
 
 # Room for the 245 heights that are the most it takes, in whole vectors.
-_ROOM, _WIDTH = 256, 16
-_heights, _partial_sums = stack_allocator(_ROOM), stack_allocator(_WIDTH)
-_NOWHERE = np.float32(-1e30)
-# Enough to tell apart any two float32 heights that matter.
-_MOST_HALVINGS = 26
+_ROOM = 256
+_heights = stack_allocator(_ROOM)
+# No residual reaches this many units, so the sum of two fits an int32.
+_BEYOND = 2**29
+# Places between samples are in fixed point, which saves two conversions for each height.
+_BITS = 38
+_SAMPLE = 2.0**_BITS
 
 
 @inline
@@ -26,7 +28,9 @@ def line_slope(moment: float, gaps: float) -> float:
 
 
 @inline
-def delta_h_m(ground_m: FloatArray, step_m: float, start_m: float, end_m: float) -> float:
+def delta_h_m(
+    ground_m: FloatArray, last: int, step_m: float, start_m: float, end_m: float
+) -> float:
     """Of the ground between two distances, scaled to what a very long path would show."""
     start = start_m / step_m
     samples = end_m / step_m - start
@@ -34,67 +38,62 @@ def delta_h_m(ground_m: FloatArray, step_m: float, start_m: float, end_m: float)
         return 0.0
     decile = min(max(int(0.1 * (samples + 8)), 4), 25)
     gaps = 10 * decile - 6
-    spacing, base_m, final = samples / gaps, ground_m[int(start)], len(ground_m) - 2
+    place, spacing = int(start * _SAMPLE), int(samples / gaps * _SAMPLE)
+    base_m, final = ground_m[place >> _BITS], last - 1
 
-    above, below = _heights(np.float32), _heights(np.float32)
-    for j in range(_ROOM):
-        above[j] = 0
+    heights_m = _heights(np.float64)
+    total_m, totals_m, peak_m = 0.0, 0.0, 1e-9
     for j in range(gaps + 1):
-        place = start + j * spacing
-        before = min(int(place), final)
+        before = min(place >> _BITS, final)
+        share = (place - (before << _BITS)) * (1 / _SAMPLE)
+        place += spacing
         left_m, right_m = ground_m[np.uint64(before)], ground_m[np.uint64(before + 1)]
-        above[j] = left_m - base_m + (place - before) * (right_m - left_m)
+        height_m = left_m - base_m + share * (right_m - left_m)
+        heights_m[j], peak_m = height_m, max(peak_m, abs(height_m))
+        totals_m += total_m
+        total_m += height_m
+    # The sum of the running totals is the moment about the far end.
+    moment = gaps / 2 * (total_m + (heights_m[0] - heights_m[gaps]) / 2) - totals_m
+    slope = line_slope(moment, gaps)
 
-    slope = np.float32(line_slope(_moment(above, gaps), gaps))
+    # LLVM vectorises the least and the greatest of integers, but not of floats.
+    units_per_m = (_BEYOND - 2) / (peak_m + abs(slope) * gaps)
+    above, below = _heights(np.int32), _heights(np.int32)
+    for j in range(gaps + 1, _ROOM):
+        heights_m[j] = slope * j
     for j in range(_ROOM):
-        residual_m = above[j] - slope * np.float32(np.int32(j))
-        above[j] = residual_m if j <= gaps else _NOWHERE
-        below[j] = -residual_m if j <= gaps else _NOWHERE
-    range_m = _interdecile_m(above, below, decile)
-    return max(range_m, 0.0) / irregularity_seen(end_m - start_m)
+        residual = np.int32((heights_m[j] - slope * j) * units_per_m)
+        above[j] = residual if j <= gaps else -_BEYOND
+        below[j] = -residual if j <= gaps else -_BEYOND
+    range_m = _sum_at_rank(above, below, decile) / units_per_m
+    return range_m / irregularity_seen(end_m - start_m)
 
 
 @inline
-def _moment(heights_m: Any, gaps: int) -> float:
-    """Several sums side by side, because LLVM may not reorder a single one."""
-    sums = _partial_sums(np.float64)
-    for lane in range(_WIDTH):
-        sums[lane] = 0
-    for j in range(0, _ROOM, _WIDTH):
-        for lane in range(_WIDTH):
-            sums[lane] += heights_m[j + lane] * (j + lane - gaps / 2)
-    moment = (heights_m[0] - heights_m[gaps]) * (gaps / 4)
-    for lane in range(_WIDTH):
-        moment += sums[lane]
-    return moment
-
-
-@inline
-def _interdecile_m(above: Any, below: Any, rank: int) -> float:
+def _sum_at_rank(above: Any, below: Any, rank: int) -> int:
     """The sum of the values of one rank, from the top, in two lists that mirror each other.
 
     It halves its way to a level that just `rank` values reach. Counting is done a vector at a
     time with no branches, which beats a selection that moves values about.
     """
-    top, bottom = _NOWHERE, _NOWHERE
+    top, bottom = np.int32(-_BEYOND), np.int32(-_BEYOND)
     for j in range(_ROOM):
         top, bottom = max(top, above[j]), max(bottom, below[j])
-    above_low, above_high, below_low, below_high = -bottom, top, -top, bottom
-    for _ in range(_MOST_HALVINGS):
-        above_level = np.float32(0.5) * (above_low + above_high)
-        below_level = np.float32(0.5) * (below_low + below_high)
+    above_low, above_high = -int(bottom), int(top + 1)
+    below_low, below_high = -int(top), int(bottom + 1)
+    while max(above_high - above_low, below_high - below_low) > 1:
+        above_level = np.int32((above_low + above_high) >> 1)
+        below_level = np.int32((below_low + below_high) >> 1)
         above_count, below_count = np.int32(0), np.int32(0)
         for j in range(_ROOM):
             above_count = np.int32(above_count + (above[j] >= above_level))
             below_count = np.int32(below_count + (below[j] >= below_level))
-        above_low = above_level if above_count >= rank else above_low
-        above_high = above_level if above_count <= rank else above_high
-        below_low = below_level if below_count >= rank else below_low
-        below_high = below_level if below_count <= rank else below_high
-        if (above_count == rank) & (below_count == rank):
-            break
+        above_low = int(above_level) if above_count >= rank else above_low
+        above_high = int(above_level) if above_count <= rank else above_high
+        below_low = int(below_level) if below_count >= rank else below_low
+        below_high = int(below_level) if below_count <= rank else below_high
     upper, lower = top, bottom
     for j in range(_ROOM):
-        upper = min(upper, above[j] if above[j] >= above_low else top)
-        lower = min(lower, below[j] if below[j] >= below_low else bottom)
-    return float(upper) + float(lower)
+        upper = min(upper, above[j] if above[j] >= np.int32(above_low) else top)
+        lower = min(lower, below[j] if below[j] >= np.int32(below_low) else bottom)
+    return int(upper) + int(lower)

@@ -37,7 +37,8 @@ def scatter(b: Any, radio: Radio) -> None:
             crossing_m = shorter_m * longer_m * angle_rad / (4 * distance_m)  # (4.66)
             n = b.refractivity[i]
             high = min(crossing_m * (1 / 8000), 1.7)
-            layer = (0.031 - 2.32e-3 * n + 5.67e-6 * n * n) * exp(-((high * high * high) ** 2))
+            cubed = high * high * high
+            layer = (0.031 - 2.32e-3 * n + 5.67e-6 * n * n) * exp(-cubed * cubed)
             efficiency = crossing_m * (1 / 1755.6) * (1 + layer)  # (4.67)
 
             asymmetry = shorter_m / longer_m
@@ -47,10 +48,11 @@ def scatter(b: Any, radio: Radio) -> None:
 
         for i in range(LANES):
             angle_rad = b.bend_rad[i] + b.point_m[j, i] / b.radius_m[i]
+            squared = angle_rad * angle_rad
             product_m = angle_rad * b.point_m[j, i]
             b.point_db[j, i] = (  # (4.63), but for H_0
                 _attenuation_function_db(product_m)
-                + 10 * log10(radio.frequency_mhz * (angle_rad * angle_rad) ** 2)
+                + 10 * log10(radio.frequency_mhz * squared * squared)
                 - 0.1 * (b.refractivity[i] - 301) * exp(product_m * (-1 / 40e3))
             )
 

@@ -34,8 +34,10 @@ def quantile_loss(b: Any, radio: Radio, wanted: Statistics) -> None:
     location_apart_z = location_z * (mode == BROADCAST)
     together_z = time_z * (mode == MOBILE)
     # (5.11): uncertainty about the situation grows with the other two deviations.
-    time_share = time_z**2 / (7.8 + situation_z**2) + (mode == SINGLE_MESSAGE)
-    location_share = location_z**2 / (24 + situation_z**2) + (mode <= INDIVIDUAL)
+    time_share = time_z * time_z / (7.8 + situation_z * situation_z) + (mode == SINGLE_MESSAGE)
+    location_share = location_z * location_z / (24 + situation_z * situation_z) + (
+        mode <= INDIVIDUAL
+    )
 
     for i in range(LANES):
         distance_m = b.distance_m[i]
@@ -49,7 +51,8 @@ def quantile_loss(b: Any, radio: Radio, wanted: Statistics) -> None:
         location_db = _location_sigma_db(radio.wave_number, seen_m)
         situation_db = wanted.situation_varies * (5 + 3 * exp(-0.01 * effective_km))  # (5.10)
         time_db2, location_db2 = time_db * time_db, location_db * location_db
-        situation_db2 = situation_db**2 + time_share * time_db2 + location_share * location_db2
+        situation_db2 = situation_db * situation_db
+        situation_db2 += time_share * time_db2 + location_share * location_db2
 
         b.loss_db[i] = (
             max(b.reference_db[i], 0.0)
