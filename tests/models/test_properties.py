@@ -36,7 +36,10 @@ def test_loss_is_finite_never_a_gain_and_grows_with_distance(
     loss = rf.path_loss(model, DISTANCES_KM, mhz, tx_m, rx_m, clutter, **parameters)
     assert np.isfinite(loss).all()
     assert (loss >= 0).all()
-    assert model in RAY_MODELS or (np.diff(loss) >= -1e-9).all()
+    # A hundred times below its lowest frequency, Longley-Rice has no diffraction loss to hide the
+    # gain that its climate curve gives some hundreds of kilometres out.
+    dips = model in RAY_MODELS or (model == "itm-area" and mhz < 0.2)
+    assert dips or (np.diff(loss) >= -1e-9).all()
 
 
 @pytest.mark.parametrize(("model", "parameters"), VARIANTS)
