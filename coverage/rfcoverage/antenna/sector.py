@@ -1,4 +1,4 @@
-"""The parametric sector antenna of 3GPP TR 38.901, and mechanical tilt.
+"""A pointed antenna: the parametric pattern of 3GPP TR 38.901 or a measured one, and its tilts.
 
 `parabolic_db` and `tilt_down` are plain arithmetic, so the map's kernel compiles these very lines.
 """
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rfcoverage.antenna.pattern import Pattern
 from rfcoverage.arrays import FloatArray
 
 
@@ -35,11 +36,62 @@ class Sector:
     tilt_deg: float = 0.0
     mechanical_tilt_deg: float = 0.0
     front_to_back_db: float = 30.0
+    pattern: Pattern | None = None
+    """In place of the beamwidths. Its vertical cut is moved so as to peak at `tilt_deg`."""
+    lean_azimuth_deg: float | None = None
+    """Where the mechanical tilt points down, if that is not at `azimuth_deg`."""
+
+    @classmethod
+    def with_pattern(
+        cls,
+        pattern: Pattern,
+        azimuth_deg: float | None,
+        tilt_deg: float,
+        mechanical_tilt_deg: float,
+    ) -> "Sector":
+        """A measured antenna. A tilt of 0 leaves that kind of tilt as the file has it."""
+        turn_deg, as_filed = (
+            azimuth_deg or 0.0,
+            pattern.mechanical_tilt_deg and not mechanical_tilt_deg,
+        )
+        return cls(
+            azimuth_deg=(turn_deg + pattern.rotation_deg) % 360,
+            tilt_deg=tilt_deg or pattern.tilt_deg,
+            mechanical_tilt_deg=mechanical_tilt_deg or pattern.mechanical_tilt_deg,
+            front_to_back_db=pattern.most_db,
+            pattern=pattern,
+            lean_azimuth_deg=(turn_deg + pattern.tilt_azimuth_deg) % 360 if as_filed else None,
+        )
+
+    @property
+    def frame_deg(self) -> tuple[float, float]:
+        """The azimuth that the antenna leans towards, and the boresight's angle from there."""
+        azimuth_deg = self.azimuth_deg or 0.0
+        if self.lean_azimuth_deg is None:
+            return azimuth_deg, 0.0
+        return self.lean_azimuth_deg, (azimuth_deg - self.lean_azimuth_deg + 180) % 360 - 180
+
+    @property
+    def shift_deg(self) -> float:
+        """How far the pattern's vertical angles are moved down."""
+        return self.tilt_deg - (self.pattern.tilt_deg if self.pattern else 0.0)
+
+    @property
+    def finest_vertical_deg(self) -> float | None:
+        """The beamwidth of a parametric pattern that changes as steeply with elevation."""
+        if self.pattern is None:
+            return self.vertical_beamwidth_deg
+        return 1.0 if self.pattern.vertical_db.any() else None
+
+    def describe(self) -> dict[str, Any]:
+        """The antenna as plain values."""
+        values = {key: getattr(self, key) for key in self.__slots__ if key != "pattern"}
+        return values | {"antenna": self.pattern and self.pattern.name}
 
     @property
     def looks_down(self) -> bool:
         """Whether its attenuation depends on elevation."""
-        return bool(self.vertical_beamwidth_deg or self.mechanical_tilt_deg)
+        return bool(self.finest_vertical_deg or self.mechanical_tilt_deg)
 
     @property
     def weights(self) -> tuple[float, float]:
@@ -49,7 +101,8 @@ class Sector:
 
     def attenuation_db(self, bearing_deg: FloatArray, elevation_deg: FloatArray) -> FloatArray:
         """Attenuation from the pattern's peak, towards true bearings and elevations."""
-        turn = np.radians(bearing_deg - (self.azimuth_deg or 0.0))
+        lean_deg, boresight_deg = self.frame_deg
+        turn = np.radians(bearing_deg - lean_deg)
         elevation = np.radians(elevation_deg)
         tilt = np.radians(self.mechanical_tilt_deg)
         right = np.cos(elevation) * np.sin(turn)
@@ -57,5 +110,7 @@ class Sector:
             np.cos(elevation) * np.cos(turn), np.sin(elevation), np.cos(tilt), np.sin(tilt)
         )
         across_deg = np.degrees(np.arctan2(right, ahead))
-        below_deg = np.degrees(np.arctan2(down, np.hypot(right, ahead))) - self.tilt_deg
+        below_deg = np.degrees(np.arctan2(down, np.hypot(right, ahead))) - self.shift_deg
+        if self.pattern:
+            return self.pattern.attenuation_db(across_deg - boresight_deg, below_deg)
         return parabolic_db(across_deg, below_deg, *self.weights, self.front_to_back_db)

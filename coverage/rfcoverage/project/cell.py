@@ -68,7 +68,7 @@ class Cell:
     def describe(self) -> dict[str, Any]:
         """The cell as `check --json` and summary.json give it."""
         own = {key: getattr(self, key) for key in self.__slots__ if key not in ("antenna", "model")}
-        antenna = {key: getattr(self.antenna, key) for key in self.antenna.__slots__}
+        antenna = self.antenna.describe()
         settings = self.model.settings()
         own["occupied_mhz"] = self.occupied_mhz
         return {**own, **antenna, "model": settings.pop("name"), "model_parameters": settings}

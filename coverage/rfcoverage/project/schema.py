@@ -210,10 +210,6 @@ def other_forms(key: str) -> list[str]:
 class Site(_ConfigSection):
     """One of [[sites]], or [defaults]. What a site lacks is found when its cells are built."""
 
-    unsupported: ClassVar[dict[str, str]] = {
-        "antenna": "describe the pattern with beamwidth_deg and vertical_beamwidth_deg",
-    }
-
     id: Label | None = None
     name: Label | None = None
     lat: Number | None = None
@@ -245,6 +241,8 @@ class Site(_ConfigSection):
     tilt_deg: PerSector[Tilt] | None = None
     mechanical_tilt_deg: PerSector[Tilt] | None = None
     front_to_back_db: PerSector[Loss] | None = None
+    antenna: Clearable[PerSector[Path]] = None
+    antenna_mirror: PerSector[bool] | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -257,7 +255,7 @@ class Site(_ConfigSection):
     def given(self) -> dict[str, Any]:
         """The keys that were set. One that was cleared with "none" is there as None."""
         values = {key: getattr(self, key) for key in self.model_fields_set}
-        clearable = ("azimuth_deg", "vertical_beamwidth_deg")
+        clearable = ("azimuth_deg", "vertical_beamwidth_deg", "antenna")
         return {k: v for k, v in values.items() if v is not None or k in clearable}
 
 

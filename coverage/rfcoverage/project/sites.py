@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from rfcoverage.antenna.sector import Sector
 from rfcoverage.errors import InputError, some
 from rfcoverage.geo.geodesy import coordinate_problem
+from rfcoverage.project.antennas import Antennas, pattern_notes, shape_notes
 from rfcoverage.project.cell import Cell
 from rfcoverage.project.model_choice import ModelChooser
 from rfcoverage.project.schema import FORMS, Config, other_forms
@@ -30,6 +30,8 @@ _BUILT_IN = {
     "mechanical_tilt_deg": 0.0,
     "front_to_back_db": 30.0,
     "losses_db": 0.0,
+    "antenna": None,
+    "antenna_mirror": False,
 }
 # Defaults that are meant for the sites that have an azimuth.
 _SECTOR_KEYS = ("beamwidth_deg", "mechanical_tilt_deg")
@@ -58,6 +60,7 @@ class _Builder:
         self.source, self.has_terrain = source, config.terrain is not None
         self.defaults = config.defaults.given()
         self.models = ModelChooser(config, source)
+        self.antennas = Antennas(source)
         self.cells: dict[str, Cell] = {}
         self.sites: dict[str, int] = {}
         self.notes: dict[str, list[str]] = defaultdict(list)
@@ -90,7 +93,10 @@ class _Builder:
             passed_over.update(_SECTOR_KEYS)
         inherited = {key: value for key, value in self.defaults.items() if key not in passed_over}
         self.defaults_used.update(inherited)
-        return {**_BUILT_IN, **inherited, **own}
+        # A pattern file's gain replaces that of [defaults], unless the file is theirs too.
+        with_file = own if "antenna" in own else inherited | own
+        explicit = {"own_gain_dbi": with_file["gain_dbi"]} if "gain_dbi" in with_file else {}
+        return {**_BUILT_IN, **inherited, **own, **explicit}
 
     def _check(self, index: int, keys: dict[str, Any]) -> None:
         problems = {
@@ -112,7 +118,7 @@ class _Builder:
         azimuths = keys["azimuth_deg"]
         sectors = len(azimuths) if isinstance(azimuths, tuple) else 0
         for key, value in keys.items():
-            if isinstance(value, tuple) and len(value) != sectors:
+            if key != "own_gain_dbi" and isinstance(value, tuple) and len(value) != sectors:
                 problems[key] = (
                     f"{key} lists {len(value)} values and azimuth_deg {sectors or 'none'}; "
                     "give one value, or one for each azimuth"
@@ -134,6 +140,17 @@ class _Builder:
                 f"duplicate id: site {self.cells[cell_id].site!r} has a cell {cell_id!r} too; "
                 "rename one",
             )
+        try:
+            antenna = self.antennas.build(keys)
+        except InputError as error:
+            raise self.source.error(("sites", index, "antenna"), f"antenna: {error}") from None
+        if antenna.pattern and antenna.pattern.gain_dbi is not None:
+            keys = keys | {"gain_dbi": keys.get("own_gain_dbi", antenna.pattern.gain_dbi)}
+        notes = pattern_notes(antenna, keys)
+        if keys.keys().isdisjoint(["gain_dbi", "eirp_dbm", "erp_w"]):
+            notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
+        for note in notes:
+            self.notes[note].append(keys["id"])
         cell = self.cells[cell_id] = Cell(
             id=cell_id,
             site=keys["id"],
@@ -153,7 +170,7 @@ class _Builder:
             sensitivity_dbm=keys["sensitivity_dbm"],
             radius_km=keys["radius_km"],
             clutter=keys["clutter"],
-            antenna=_antenna(keys),
+            antenna=antenna,
             model=self.models.choose(index, keys["frequency_mhz"], keys["clutter"]),
         )
         if cell.bandwidth_mhz and (cell.occupied_mhz or 0) > cell.bandwidth_mhz:
@@ -179,18 +196,6 @@ def _eirp_dbm(keys: dict[str, Any]) -> float:
     return power_dbm + keys.get("gain_dbi", 0.0) - keys["losses_db"]
 
 
-def _antenna(keys: dict[str, Any]) -> Sector:
-    pointed = keys["azimuth_deg"] is not None
-    return Sector(
-        azimuth_deg=keys["azimuth_deg"] % 360 if pointed else None,
-        beamwidth_deg=keys["beamwidth_deg"] if pointed else None,
-        vertical_beamwidth_deg=keys["vertical_beamwidth_deg"],
-        tilt_deg=keys["tilt_deg"],
-        mechanical_tilt_deg=keys["mechanical_tilt_deg"],
-        front_to_back_db=keys["front_to_back_db"],
-    )
-
-
 def _settings_without_effect(keys: dict[str, Any], own: dict[str, Any]) -> list[str]:
     notes = []
     radiated = "eirp_dbm" in keys or "erp_w" in keys
@@ -198,12 +203,12 @@ def _settings_without_effect(keys: dict[str, Any], own: dict[str, Any]) -> list[
         notes.append(
             "gain_dbi and losses_db are not added to eirp_dbm or erp_w; only the uplink uses them"
         )
-    if not radiated and "gain_dbi" not in keys:
-        notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
-    if keys["azimuth_deg"] is None and "beamwidth_deg" in own:
-        notes.append("beamwidth_deg has no effect without azimuth_deg: the site radiates all round")
     if keys["resource_blocks"] is None and "subcarrier_khz" in own:
         notes.append("subcarrier_khz has no effect without resource_blocks")
+    if keys["antenna"]:
+        return notes + shape_notes(own)
+    if keys["azimuth_deg"] is None and "beamwidth_deg" in own:
+        notes.append("beamwidth_deg has no effect without azimuth_deg: the site radiates all round")
     cleared = "vertical_beamwidth_deg" in own and "tilt_deg" not in own
     tilted = keys["tilt_deg"] or keys["mechanical_tilt_deg"]
     if keys["vertical_beamwidth_deg"] is None and tilted and not cleared:

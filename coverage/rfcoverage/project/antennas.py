@@ -1,0 +1,83 @@
+"""A cell's antenna, from the site's keys and from pattern files."""
+
+from pathlib import Path
+from typing import Any
+
+from rfcoverage.antenna.pattern import Pattern
+from rfcoverage.antenna.sector import Sector
+from rfcoverage.errors import InputError
+from rfcoverage.project.source import Source
+
+_SHAPE_KEYS = ("beamwidth_deg", "vertical_beamwidth_deg", "front_to_back_db")
+_DIRECTIONAL_DB = 3
+_NOTABLE_TILT_DEG = 0.75
+_OTHER_BAND = 1.3
+
+
+class Antennas:
+    """Builds antennas, reading each pattern file once."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._patterns: dict[tuple[Path, bool], Pattern | InputError] = {}
+
+    def build(self, keys: dict[str, Any]) -> Sector:
+        """The antenna of one cell. A file that cannot be used raises `InputError`."""
+        pointed = keys["azimuth_deg"] is not None
+        azimuth_deg = keys["azimuth_deg"] % 360 if pointed else None
+        if keys["antenna"] is None:
+            return Sector(
+                azimuth_deg,
+                keys["beamwidth_deg"] if pointed else None,
+                keys["vertical_beamwidth_deg"],
+                keys["tilt_deg"],
+                keys["mechanical_tilt_deg"],
+                keys["front_to_back_db"],
+            )
+        pattern = self._read(keys["antenna"], keys["antenna_mirror"])
+        return Sector.with_pattern(
+            pattern, azimuth_deg, keys["tilt_deg"], keys["mechanical_tilt_deg"]
+        )
+
+    def _read(self, path: Path, mirror: bool) -> Pattern:
+        if (path, mirror) not in self._patterns:
+            from rfcoverage.readers.antennas.any_format import read_pattern
+
+            try:
+                pattern = read_pattern(self._source.resolve(path), self._source.warnings)
+                self._patterns[path, mirror] = pattern.mirrored() if mirror else pattern
+            except InputError as error:
+                self._patterns[path, mirror] = error
+        found = self._patterns[path, mirror]
+        if isinstance(found, InputError):
+            raise InputError(str(found))
+        return found
+
+
+def pattern_notes(antenna: Sector, keys: dict[str, Any]) -> list[str]:
+    """What a user should know about how a cell's keys and its pattern file were put together."""
+    pattern = antenna.pattern
+    if pattern is None:
+        return []
+    notes = []
+    unaimed = keys["azimuth_deg"] is None and not pattern.rotation_deg
+    if unaimed and pattern.horizontal_db.max() > _DIRECTIONAL_DB:
+        notes.append(f"{pattern.name} has no azimuth_deg, so its 0 degrees is taken as north")
+    if keys["azimuth_deg"] and pattern.rotation_deg:
+        notes.append(
+            f"{pattern.name} is turned by {pattern.rotation_deg:g} degrees already, and azimuth_deg adds to that"
+        )
+    if abs(antenna.tilt_deg - pattern.tilt_deg) > _NOTABLE_TILT_DEG:
+        notes.append(
+            f"{pattern.name} has a tilt of {pattern.tilt_deg:g} degrees; its beam is moved to "
+            "tilt_deg, which is not added to that"
+        )
+    ratio = keys["frequency_mhz"] / (pattern.frequency_mhz or keys["frequency_mhz"])
+    if not 1 / _OTHER_BAND < ratio < _OTHER_BAND:
+        notes.append(f"{pattern.name} is for {pattern.frequency_mhz:g} MHz, another band")
+    return notes
+
+
+def shape_notes(own: dict[str, Any]) -> list[str]:
+    """For a site with a pattern file: its own keys that the file replaces."""
+    return [f"{key} has no effect with an antenna file" for key in _SHAPE_KEYS if own.get(key)]
