@@ -1,0 +1,1 @@
+"""Antenna pattern files, one module for each format."""

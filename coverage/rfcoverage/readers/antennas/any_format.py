@@ -1,0 +1,90 @@
+"""An antenna pattern from a file in any of the formats."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from rfcoverage.antenna.pattern import Pattern
+from rfcoverage.errors import InputError
+from rfcoverage.readers.antennas.lines import Line, bare, read_lines, to_number
+from rfcoverage.readers.antennas.msi import HEADING, read_msi
+from rfcoverage.readers.antennas.nsma import FIELD, read_nsma
+from rfcoverage.readers.antennas.radio_mobile import read_radio_mobile
+from rfcoverage.readers.antennas.splat import read_splat
+
+# Less than this at the horizon is the ripple of a wide beam.
+_OFF_HORIZON_DB = 1.0
+_STEEP_DEG = 60
+
+
+class Format(NamedTuple):
+    name: str
+    read: Callable[[list[Line], list[str]], Pattern]
+
+
+_MSI = Format("MSI/Planet", read_msi)
+_NSMA = Format("NSMA/TIA-804", read_nsma)
+_RADIO_MOBILE = Format("Radio Mobile", read_radio_mobile)
+_SPLAT = Format("SPLAT!", read_splat)
+_BY_SUFFIX = {
+    ".msi": _MSI,
+    ".pln": _MSI,
+    ".adf": _NSMA,
+    ".nsma": _NSMA,
+    ".ant": _RADIO_MOBILE,
+    ".az": _SPLAT,
+    ".el": _SPLAT,
+}
+
+
+def read_pattern(path: Path, warnings: list[str]) -> Pattern:
+    """The pattern in a file. Whatever had to be assumed is added to `warnings`."""
+    return read_pattern_and_format(path, warnings)[0]
+
+
+def read_pattern_and_format(path: Path, warnings: list[str]) -> tuple[Pattern, str]:
+    lines = bare(read_lines(path, warnings))
+    if not lines:
+        raise InputError(f"{path}: has only comments; get the file again")
+    found = _format(path, lines)
+    pattern = found.read(lines, warnings)
+    if doubt := _vertical_doubt(pattern):
+        warnings.append(f"{path}: {doubt}")
+    return pattern, found.name
+
+
+def _format(path: Path, lines: list[Line]) -> Format:
+    """By content first, since suffixes are shared. They serve for files too damaged to tell."""
+    keys = {found[1].upper() for line in lines if (found := FIELD.fullmatch(line.text))}
+    if keys & {"REVNUM", "GUNITS", "PATCUT"}:
+        return _NSMA
+    if any(HEADING.fullmatch(line.text) for line in lines):
+        return _MSI
+    if by_suffix := _BY_SUFFIX.get(path.suffix.lower()):
+        return by_suffix
+    # Rows like "0,15" may be an angle and a value; a relative gain has no digit but 0 before one.
+    values = [to_number(line.text) for line in lines[:20]]
+    if all(value is not None and value < 1 for value in values):
+        return _RADIO_MOBILE
+    raise lines[0].error(
+        "this is no antenna pattern in a known format; give an MSI/Planet file (with HORIZONTAL "
+        "and VERTICAL cuts), an NSMA file, a Radio Mobile .ant, or SPLAT!'s .az or .el"
+    )
+
+
+def _vertical_doubt(pattern: Pattern) -> str | None:
+    if not pattern.vertical_db.any():
+        return "has no vertical pattern, so the gain is the same at all elevations"
+    tilt_deg = pattern.tilt_deg
+    horizon_db = float(pattern.attenuation_db(pattern.peak_azimuth_deg, 0))
+    if horizon_db < _OFF_HORIZON_DB or 0 <= tilt_deg < _STEEP_DEG:
+        return None
+    target, side = ("sky", "above") if tilt_deg < 0 else ("ground", "below")
+    cause = "run the wrong way"
+    if abs(tilt_deg) >= _STEEP_DEG:
+        cause = "count from the zenith and not from the horizon"
+    return (
+        f"the beam points at the {target}, {abs(tilt_deg):g} degrees {side} the horizon, where "
+        f"the gain is {horizon_db:.1f} dB less; the file's vertical angles may {cause}, so "
+        "compare the plot of `rfcoverage antenna` with the maker's"
+    )

@@ -1,0 +1,118 @@
+"""Rows of angles and values, checked for the damage that all formats can suffer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rfcoverage.antenna.pattern import Cut
+from rfcoverage.arrays import FloatArray
+from rfcoverage.readers.antennas.lines import Line, has_comma_columns, numbers
+
+DIPOLE_DBI = 2.15
+GET_AGAIN = "the file is cut short or damaged, so get it again"
+# A field of 0.0001, the least that the usual four decimals can hold.
+ZERO_FIELD_DB = 80.0
+MOST_DB = 1000
+_GAINS_DBI = (-40, 70)
+_ROUNDING_DB = 0.1
+_MOST_FIELD = 1.01
+
+
+class Rows(NamedTuple):
+    """A cut as the file has it."""
+
+    lines: list[Line]
+    angles_deg: FloatArray
+    values: FloatArray
+
+    def line_of_most(self) -> Line:
+        return self.lines[int(self.values.argmax())]
+
+    def line_of_least(self) -> Line:
+        return self.lines[int(self.values.argmin())]
+
+
+def read_rows(heading: Line, lines: list[Line], *, most_columns: int = 2) -> Rows:
+    """The rows under a heading. A last row that closes the circle is left out."""
+    if len(lines) < 2:
+        raise heading.error(f"a cut needs two or more rows of angle and value; {GET_AGAIN}")
+    # The first row decides, or a row cut short at "359,0" would pass for two numbers.
+    comma_columns = has_comma_columns(lines[0])
+    by_direction: dict[float, tuple[Line, float, float]] = {}
+    columns = len(numbers(lines[0], comma_columns=comma_columns))
+    for line in lines:
+        row = numbers(line, comma_columns=comma_columns)
+        if not 2 <= len(row) <= most_columns or len(row) != columns:
+            raise line.error(f"{line.quoted} is not an angle and a value; correct the line")
+        angle, value = row[:2]
+        if abs(angle) > 360 or abs(value) > MOST_DB:
+            raise line.error(f"{line.quoted} is out of range for a pattern; correct the line")
+        first, first_angle, _ = by_direction.setdefault(round(angle % 360, 6), (line, angle, value))
+        if first is not line and first_angle == angle:
+            raise line.error(f"the angle {angle:g} is also on line {first.number}; correct one")
+    kept, angles, values = zip(*by_direction.values(), strict=True)
+    if len(kept) == 1 and numbers(lines[-1], comma_columns=comma_columns)[1] != values[0]:
+        raise lines[-1].error(f"the cut has only one direction; {GET_AGAIN}")
+    return Rows(list(kept), np.array(angles), np.array(values))
+
+
+def require_count(heading: Line, lines: list[Line], stated: float) -> None:
+    if len(lines) != stated:
+        fix = GET_AGAIN if len(lines) < stated else "correct the count, or remove the extra rows"
+        raise (lines or [heading])[-1].error(
+            f"the cut ends after {len(lines):,} rows, but line {heading.number} "
+            f"announces {stated:g}; {fix}"
+        )
+
+
+def require_circle(rows: Rows) -> None:
+    """Refuse a cut with one gap much wider than any other of its steps."""
+    order = np.argsort(rows.angles_deg % 360)
+    angles = rows.angles_deg[order] % 360
+    gaps = np.diff(angles, append=angles[0] + 360)
+    widest = int(gaps.argmax())
+    line = rows.lines[order[widest]]
+    at_end = (
+        line is rows.lines[-1] or rows.lines[order[(widest + 1) % len(order)]] is rows.lines[-1]
+    )
+    others = np.delete(gaps, widest)
+    if len(others) and gaps[widest] > 1.5 * others.max() and (at_end or gaps[widest] >= 180):
+        raise line.error(
+            f"the cut has nothing for the {gaps[widest]:g} degrees after {line.quoted}; "
+            "give the whole circle, or get the file again if it is cut short"
+        )
+
+
+def field_attenuation_db(rows: Rows) -> FloatArray:
+    """From relative field strengths, where 1 is the peak."""
+    for line, wrong in (
+        (rows.line_of_least(), rows.values.min() < 0),
+        (rows.line_of_most(), not 0 < rows.values.max() <= _MOST_FIELD),
+    ):
+        if wrong:
+            raise line.error(
+                f"{line.quoted} is not a relative field strength; give values from 0 to a peak "
+                "of 1, not dB or percentages"
+            )
+    least = min(10 ** (-ZERO_FIELD_DB / 20), rows.values[rows.values > 0].min())
+    return -20 * np.log10(np.maximum(rows.values, least))
+
+
+def checked_gain_dbi(line: Line, gain_dbi: float) -> float:
+    if not _GAINS_DBI[0] <= gain_dbi <= _GAINS_DBI[1]:
+        raise line.error(f"a gain of {gain_dbi:g} dBi is not believable; correct the line")
+    return round(gain_dbi, 6)
+
+
+def peak_gain_dbi(
+    line: Line, gain_dbi: float, cuts: list[Cut | None], warnings: list[str]
+) -> float:
+    """The gain at the cuts' peak, which is less than the stated one if neither reaches 0 dB."""
+    short_db = min(float(cut.attenuation_db.min()) for cut in cuts if cut)
+    if short_db <= _ROUNDING_DB or not all(cuts):
+        return gain_dbi
+    warnings.append(
+        f"{line.place}: neither cut comes within {short_db:.2f} dB of the stated gain, so the "
+        f"gain was taken as {gain_dbi - short_db:.2f} dBi, the most that the cuts show"
+    )
+    return round(gain_dbi - short_db, 6)

@@ -1,0 +1,83 @@
+"""The numbered lines of a small text file, and the numbers on them."""
+
+import math
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from rfcoverage.errors import InputError
+from rfcoverage.readers.text import read_text
+
+MOST_MB = 4
+MOST_LINES = 200_000
+NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
+_LONGEST_LINE = 1000
+_COMMENT = re.compile(r"(?:^|\s)(?:#|//).*|!.*|^[;%*].*|;\s*[^\W\d_].*")
+
+
+class Line(NamedTuple):
+    path: Path
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.number}"
+
+    @property
+    def quoted(self) -> str:
+        return repr(self.text if len(self.text) <= 40 else f"{self.text[:40]}...")
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.place}: {problem}")
+
+    def bare(self) -> "Line":
+        """Without a comment, or the quotes and empty cells that a spreadsheet adds."""
+        text = unicodedata.normalize("NFKC", self.text).replace("\N{MINUS SIGN}", "-")
+        text = _COMMENT.sub("", text.replace('"', "")).rstrip(",; \t").strip()
+        return self._replace(text=text)
+
+
+def read_lines(path: Path, warnings: list[str]) -> list[Line]:
+    """The lines that are not blank, of which there is at least one."""
+    too_big = f"{path}: is over the limit of {MOST_MB} MB or {MOST_LINES:,} lines"
+    text = read_text(path, MOST_MB, warnings)
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"{too_big}; keep one frequency, or use coarser steps")
+    lines = [Line(path, n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
+    for line in lines:
+        if len(line.text) > _LONGEST_LINE:
+            raise line.error(f"is over {_LONGEST_LINE:,} characters long; is this the right file?")
+    if not (lines := [line for line in lines if line.text]):
+        raise InputError(f"{path}: is empty; get the file again")
+    return lines
+
+
+def bare(lines: list[Line]) -> list[Line]:
+    """The lines that hold more than a comment, without their comments."""
+    return [line for line in map(Line.bare, lines) if line.text]
+
+
+def to_number(word: str) -> float | None:
+    """A finite number with a decimal point or comma."""
+    if not re.fullmatch(NUMBER, word):
+        return None
+    value = float(word.replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def has_comma_columns(line: Line) -> bool:
+    """Whether commas part the numbers of a row of several, and so are not decimal commas."""
+    return not re.search(r"[^,\s][\s;|]+[^,\s]", line.text)
+
+
+def numbers(line: Line, *, comma_columns: bool = False) -> list[float]:
+    """The numbers on a line, or none if anything else is on it."""
+    words = re.split(r"\s*,\s*" if comma_columns else r"\s*[;|]\s*|\s+", line.text)
+    values = [value for word in words if (value := to_number(word)) is not None]
+    return values if len(values) == len(words) else []
+
+
+def starts_with_number(line: Line) -> bool:
+    return re.match(NUMBER, line.text) is not None
