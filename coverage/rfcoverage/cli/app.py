@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from rfcoverage.cli.antenna import antenna
 from rfcoverage.cli.cache import cache
 from rfcoverage.cli.check import check
 from rfcoverage.cli.console import show_warning
@@ -18,6 +19,7 @@ from rfcoverage.cli.link import link
 from rfcoverage.cli.models import models
 from rfcoverage.cli.predict import predict
 from rfcoverage.cli.run import run
+from rfcoverage.cli.schema import schema
 from rfcoverage.errors import InputError, RfcoverageWarning
 from rfcoverage.version import __version__
 
@@ -28,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, run, check, predict, link, models, cache):
+for command in (demo, run, check, predict, link, antenna, models, cache, schema):
     # A southern latitude begins with a minus sign, like an option.
     app.command(context_settings={"ignore_unknown_options": command is link})(command)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 
@@ -34,6 +35,28 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | Path) else value
+
+
+# Pydantic leaves what a function checks out of the JSON Schema. These keep it for the generator.
+@dataclass(frozen=True)
+class _Within(AfterValidator):
+    low: float = 0
+    high: float = 0
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        return handler(schema) | {"minimum": self.low, "maximum": self.high}
+
+
+@dataclass(frozen=True)
+class _OneOf(BeforeValidator):
+    names: tuple[str, ...] = ()
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        return {"names": list(self.names)}
+
+
 def within(low: float, high: float, unit: str, hint: str = "") -> AfterValidator:
     """Limits wide enough for any real network, so that what they catch is a wrong unit or sign."""
 
@@ -43,7 +66,7 @@ def within(low: float, high: float, unit: str, hint: str = "") -> AfterValidator
             raise ValueError(f"{value:g} is out of range; {fix}{f' ({hint})' if hint else ''}")
         return value
 
-    return AfterValidator(check)
+    return _Within(check, low=low, high=high)
 
 
 def one_of(kind: str, names: Sequence[str]) -> BeforeValidator:
@@ -59,7 +82,7 @@ def one_of(kind: str, names: Sequence[str]) -> BeforeValidator:
             raise ValueError(unknown(kind, str(value), names))
         return by_folded[fold(value)]
 
-    return BeforeValidator(check)
+    return _OneOf(check, names=tuple(names))
 
 
 Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
@@ -72,11 +95,7 @@ Power = Annotated[Number, within(-100, 120, "dBm")]
 Watts = Annotated[Number, Field(gt=0, le=1e9)]
 Tilt = Annotated[Number, within(-90, 90, "degrees", "positive is down")]
 Percentile = Annotated[Number, within(1, 99.99, "percent", "write 95 for 95%")]
-Paths = Annotated[
-    tuple[Path, ...],
-    Field(min_length=1),
-    BeforeValidator(lambda value: [value] if isinstance(value, str | Path) else value),
-]
+Paths = Annotated[tuple[Path, ...], Field(min_length=1), BeforeValidator(_listed)]
 
 ONE_OR_MANY = Discriminator(lambda value: MANY if isinstance(value, list | tuple) else ONE)
 
