@@ -40,6 +40,7 @@ with _coverage_hidden():
 # Reassociation is left out, so that a sum does not depend on how its loop was vectorised.
 # The other flags let min, max and selects become single instructions: keep NaN out of kernels.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
+_OPTIONS |= {"no_cfunc_wrapper": True}
 
 # `_load_leanly` leans on numba's internals, so other versions than the one tested load as usual.
 _LEAN_LOAD_VERSION = (0, 68)
@@ -73,6 +74,12 @@ def kernel(function: Function) -> Function:
     if numba.version_info.short == _LEAN_LOAD_VERSION and not numba.config.DISABLE_JIT:
         compiled._cache.load_overload = partial(_load_leanly, compiled._cache)
     return compiled
+
+
+def is_yet_to_be_cached(compiled: Any) -> bool:
+    """Whether a kernel has a cache, with nothing in it for today's sources."""
+    folder = hasattr(compiled, "stats") and compiled.stats.cache_path
+    return bool(folder) and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbc"))
 
 
 def _load_leanly(cached: Any, signature: Any, context: Any) -> Any:

@@ -18,6 +18,7 @@ from rfcoverage.engine.terrain.marks import NO_TERRAIN
 from rfcoverage.engine.terrain.masts import prepare
 from rfcoverage.engine.terrain.store import Store, limit_mb
 from rfcoverage.engine.tile import Tile, compute_tile
+from rfcoverage.engine.warm_up import compiling_aside
 from rfcoverage.errors import warn
 from rfcoverage.export.cell_rasters import CellRaster, plan_cell_rasters, write_cell_raster
 from rfcoverage.export.folder import Staging, staging
@@ -107,7 +108,8 @@ class _Job:
         """Compute and write the layers with their styles, and return the summary."""
         project, description = self._project, self._project.describe()
         report = partial(self._progress, "Sweeping the terrain")
-        swept = prepare(project, scene.store, scene.distinct_masts, self._workers, report)
+        with compiling_aside(worthwhile=any(scene.masts) and self._workers > 1):
+            swept = prepare(project, scene.store, scene.distinct_masts, self._workers, report)
         self._warnings += swept.warnings
         with ExitStack() as stack:
             writers, tags = {}, run_tags(description)

@@ -81,7 +81,7 @@ class Sector:
         """The beamwidth of a parametric pattern that changes as steeply with elevation."""
         if self.pattern is None:
             return self.vertical_beamwidth_deg
-        return 1.0 if self.pattern.vertical_db.any() else None
+        return 2.0 if self.pattern.vertical_db.any() else None
 
     def describe(self) -> dict[str, Any]:
         """The antenna as plain values."""

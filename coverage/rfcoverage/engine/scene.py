@@ -4,11 +4,12 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
+from rfcoverage.antenna.pattern import Pattern
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine import curves
 from rfcoverage.engine.budget import Budget
@@ -42,6 +43,7 @@ class Scene:
     cells: Array
     """A `CELL` for each of the project's cells."""
     bands: FloatArray
+    cuts: FloatArray
     leaders: tuple[Cell, ...]
     """For each group, its cell with the narrowest vertical beam, which needs the finest angles."""
     masts: tuple[Mast | None, ...]
@@ -56,17 +58,20 @@ class Scene:
         for cell in project.cells:
             if not leaders or cell.group != leaders[-1].group:
                 leaders.append(cell)
-            elif cell.antenna.weights[1] > leaders[-1].antenna.weights[1]:
+            elif _finest_deg(cell) < _finest_deg(leaders[-1]):
                 leaders[-1] = cell
             groups.append(len(leaders) - 1)
         budget = Budget.of(project)
         cells = _kernel_cells(project, budget)
         cells["group"] = groups
         bands, cells["band"] = np.unique(budget.band_mhz, axis=0, return_inverse=True)
+        cuts = _place_cuts(project, cells)
         swept = {c.group: c for c in leaders if sighting or c.model.uses_terrain}
         planned = {key: plan_mast(project, cell) for key, cell in swept.items()}
         masts = tuple(planned.get(cell.group) for cell in leaders)
-        return cls(project, budget, cells, bands, tuple(leaders), masts, store or Store.shared())
+        return cls(
+            project, budget, cells, bands, cuts, tuple(leaders), masts, store or Store.shared()
+        )
 
     @property
     def distinct_masts(self) -> list[Mast]:
@@ -100,7 +105,7 @@ class Scene:
         least_dbm = receiver.threshold_dbm - LEVEL_STEP_DB / 2
         table["needed_dbm"] = least_dbm + self.budget.margin_sigmas * table["sigma_db"]
         pieces = np.frombuffer(b"".join(shelf.curves), curves.PIECE)
-        return Network(cells, table, pieces, self.bands[bands])
+        return Network(cells, table, pieces, self.bands[bands], self.cuts)
 
 
 class _Shelf:
@@ -131,10 +136,30 @@ def _facts(cell: Cell, place: int, rx_height_m: float, shelf: _Shelf) -> tuple[A
 
 
 def _elevation_of(cell: Cell, rx_height_m: float) -> Array:
-    drop_m, beamwidth_deg = cell.height_m - rx_height_m, cell.antenna.vertical_beamwidth_deg
+    drop_m, beamwidth_deg = cell.height_m - rx_height_m, cell.antenna.finest_vertical_deg
     if cell.ground_m is not None:
         return curves.ZERO
     return _elevation_curve(drop_m, cell.radius_km * 1000, beamwidth_deg)
+
+
+def _finest_deg(cell: Cell) -> float:
+    return cell.antenna.finest_vertical_deg or math.inf
+
+
+def _place_cuts(project: Project, cells: Array) -> FloatArray:
+    """The measured patterns' cuts end to end, each once. The cells are told where theirs are."""
+    shelf, spare = _Shelf(), cache(_with_spare)
+    for record, cell in zip(cells, project.cells, strict=True):
+        if pattern := cell.antenna.pattern:
+            for name, values in zip(("horizontal", "vertical"), spare(pattern), strict=True):
+                record[name] = shelf.place(values), len(values) - 2
+    return np.concatenate([np.zeros(0, "f4"), *shelf.curves])
+
+
+def _with_spare(pattern: Pattern) -> list[FloatArray]:
+    return [
+        np.append(cut, cut[-1]).astype("f4") for cut in (pattern.horizontal_db, pattern.vertical_db)
+    ]
 
 
 def _kernel_cells(project: Project, budget: Budget) -> Array:
@@ -152,9 +177,11 @@ def _kernel_cells(project: Project, budget: Budget) -> Array:
     packed["level_dbm"] = budget.peak_dbm
     packed["interference_scale"] = budget.interference_scale
     packed["azimuth_deg"] = (azimuth_deg + 180) % 360 - 180
-    packed["cos_azimuth"] = np.cos(np.radians(azimuth_deg))
-    packed["sin_azimuth"] = np.sin(np.radians(azimuth_deg))
-    packed["tilt_deg"] = [antenna.tilt_deg for antenna in antennas]
+    lean_deg, packed["boresight_deg"] = np.transpose([antenna.frame_deg for antenna in antennas])
+    packed["cos_azimuth"] = np.cos(np.radians(lean_deg))
+    packed["sin_azimuth"] = np.sin(np.radians(lean_deg))
+    packed["looks_down"] = [antenna.looks_down for antenna in antennas]
+    packed["tilt_deg"] = [antenna.shift_deg for antenna in antennas]
     packed["cos_tilt"], packed["sin_tilt"] = np.cos(lean), np.sin(lean)
     packed["across_weight"], packed["below_weight"] = np.transpose([a.weights for a in antennas])
     packed["front_to_back_db"] = [antenna.front_to_back_db for antenna in antennas]

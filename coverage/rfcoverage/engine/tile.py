@@ -56,7 +56,7 @@ def compute_tile(
         cells = scene.cells[indices]
         masts = [scene.masts[group] for group in np.unique(cells["group"])]
         ground = ground._replace(swept=swept_parts(project, scene.store, masts, window))
-        if cells["below_weight"].any() or cells["sin_tilt"].any():
+        if cells["looks_down"].any():
             height_m, ground_marks, deepest_m = ground_of_blocks(project, lon, lat)
             ground = ground._replace(height_m=height_m)
     reception = _receive(scene, indices, ground, ground_marks, inside, chosen)
@@ -97,7 +97,7 @@ def _receive(
     out_of_range = (squared_m2 < fact("valid_from")) | (squared_m2 > fact("valid_to"))
     marks = fact("flags") | out_of_range * np.uint8(Extrapolation.DISTANCE)
     if scene.project.terrain:
-        looks_down = (network.cells["below_weight"] != 0) | (network.cells["sin_tilt"] != 0)
+        looks_down = network.cells["looks_down"]
         marks |= marks_of_winners(ground.swept, group) | ground_marks[within] * looks_down.take(
             server
         )

@@ -65,7 +65,8 @@ def pattern_notes(antenna: Sector, keys: dict[str, Any]) -> list[str]:
         notes.append(f"{pattern.name} has no azimuth_deg, so its 0 degrees is taken as north")
     if keys["azimuth_deg"] and pattern.rotation_deg:
         notes.append(
-            f"{pattern.name} is turned by {pattern.rotation_deg:g} degrees already, and azimuth_deg adds to that"
+            f"{pattern.name} is turned by {pattern.rotation_deg:g} degrees already, and "
+            "azimuth_deg adds to that"
         )
     if abs(antenna.tilt_deg - pattern.tilt_deg) > _NOTABLE_TILT_DEG:
         notes.append(

@@ -7,6 +7,9 @@ import numpy as np
 from rfcoverage.arrays import Array
 from rfcoverage.models.clutter import SITE_CLASS
 
+CUT = np.dtype([("first", "u4"), ("steps", "u4")], align=True)
+"""A measured pattern's cut within `Network.cuts`. A parametric pattern's have no steps."""
+
 CELL = np.dtype(
     [
         ("position", "f8", 3),  # Earth-centred, like the two unit vectors.
@@ -22,8 +25,12 @@ CELL = np.dtype(
         ("front_to_back_db", "f4"),
         ("cos_tilt", "f4"),  # Of the mechanical tilt.
         ("sin_tilt", "f4"),
-        ("cos_azimuth", "f4"),
+        ("cos_azimuth", "f4"),  # Of the direction that it leans in,
         ("sin_azimuth", "f4"),
+        ("boresight_deg", "f4"),  # and the pattern's angle from that.
+        ("horizontal", CUT),
+        ("vertical", CUT),
+        ("looks_down", "?"),
         ("interference_scale", "f4"),  # From its level to the mean power in its whole channel.
         ("swept", "?"),  # Whether its loss is in `SweptParts`, not in curves.
         ("band", "i4"),
@@ -84,6 +91,7 @@ class Network(NamedTuple):
     pieces: Array
     bands: Array
     """The lowest and the highest frequency of each band."""
+    cuts: Array
 
 
 class Ground(NamedTuple):

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from rfcoverage.arrays import Array
-from rfcoverage.engine.kernel.antennas import isotropic_levels, leaning_levels, upright_levels
+from rfcoverage.engine.kernel.antennas import (
+    isotropic_levels,
+    leaning_angles,
+    measured_levels,
+    parametric_levels,
+    upright_angles,
+    upright_levels,
+)
 from rfcoverage.engine.kernel.fastmath import f32
 from rfcoverage.engine.kernel.geometry import (
     bearings,
@@ -31,9 +38,13 @@ from rfcoverage.engine.kernel.neighbours import (
 )
 from rfcoverage.engine.kernel.records import CLASSES, Found, Ground, Network
 from rfcoverage.geo.blocks import PIXELS, SIDE
-from rfcoverage.jit import inline, kernel, stack_allocator
+from rfcoverage.jit import inline, is_yet_to_be_cached, kernel, stack_allocator
 
 _block = stack_allocator(PIXELS)
+
+
+def needs_compiling() -> bool:
+    return is_yet_to_be_cached(_strongest)
 
 
 def find_strongest(network: Network, ground: Ground, *, interfering: bool, counting: bool) -> Found:
@@ -53,7 +64,7 @@ def find_strongest(network: Network, ground: Ground, *, interfering: bool, count
 
 @kernel
 def _strongest(network: Network, ground: Ground, found: Found, sums: Array, heard: Array) -> None:
-    cells, groups, pieces, bands = network
+    cells, groups, pieces, bands, cuts = network
     interfering, counting = found.interference_mw.size > 0, found.servers.size > 0
     hilly, (parts, loss_steps, _) = ground.height_m.size > 0, ground.swept
     # Of the block:
@@ -64,7 +75,7 @@ def _strongest(network: Network, ground: Ground, found: Found, sums: Array, hear
     squared, loss, needed = _block(f32), _block(f32), _block(f32)
     bearing, drop, elevation = _block(f32), _block(f32), _block(f32)
     # Of one cell:
-    level, power = _block(f32), _block(f32)
+    across, below, level, power = _block(f32), _block(f32), _block(f32), _block(f32)
     # Of all cells so far:
     best, servers = _block(np.int32), _block(np.int32)
     best_level, best_loss, best_squared = _block(f32), _block(f32), _block(f32)
@@ -113,18 +124,26 @@ def _strongest(network: Network, ground: Ground, found: Found, sums: Array, hear
             if not reaches:
                 continue
 
-            if cell.sin_tilt != 0:
-                if not hilly:
-                    for i in range(PIXELS):
-                        drop[i] = cell.drop_m
-                leaning_levels(cell, mast, pixel, drop, loss, level)
-            elif cell.across_weight == 0 and cell.below_weight == 0:
+            measured, leaning = cell.horizontal.steps > 0, cell.sin_tilt != 0
+            if not (measured or leaning or cell.across_weight or cell.below_weight):
                 isotropic_levels(cell, loss, level)
             else:
-                if not has_bearing:
+                if not (leaning or has_bearing):
                     has_bearing = True
                     bearings(cell, mast, spread_m / max(away_m, f32(1e-3)), pixel, bearing)
-                upright_levels(cell, bearing, elevation, loss, level)
+                if leaning:
+                    if not hilly:
+                        for i in range(PIXELS):
+                            drop[i] = cell.drop_m
+                    leaning_angles(cell, mast, pixel, drop, across, below)
+                elif measured:
+                    upright_angles(cell, bearing, elevation, across, below)
+                if measured:
+                    measured_levels(cell, cuts, across, below, loss, level)
+                elif leaning:
+                    parametric_levels(cell, across, below, loss, level)
+                else:
+                    upright_levels(cell, bearing, elevation, loss, level)
 
             if interfering:
                 add_power(cell, level, power, sums, heard)
