@@ -14,7 +14,7 @@ GET_AGAIN = "the file is cut short or damaged, so get it again"
 ZERO_FIELD_DB = 80.0
 MOST_DB = 1000
 _GAINS_DBI = (-40, 70)
-_ROUNDING_DB = 0.1
+_STEEP_DEG = 60
 _MOST_FIELD = 1.01
 
 
@@ -24,6 +24,8 @@ class Rows(NamedTuple):
     lines: list[Line]
     angles_deg: FloatArray
     values: FloatArray
+    closed: bool
+    """Whether the file gave a direction twice, as 0 and 360 or as -180 and 180."""
 
     def line_of_most(self) -> Line:
         return self.lines[int(self.values.argmax())]
@@ -40,6 +42,10 @@ def read_rows(heading: Line, lines: list[Line], *, most_columns: int = 2) -> Row
     comma_columns = has_comma_columns(lines[0])
     by_direction: dict[float, tuple[Line, float, float]] = {}
     columns = len(numbers(lines[0], comma_columns=comma_columns))
+    if comma_columns and columns == 3 and not any("." in line.text for line in lines):
+        raise lines[0].error(
+            f"the commas in {lines[0].quoted} may part columns or decimals; use decimal points"
+        )
     for line in lines:
         row = numbers(line, comma_columns=comma_columns)
         if not 2 <= len(row) <= most_columns or len(row) != columns:
@@ -53,7 +59,7 @@ def read_rows(heading: Line, lines: list[Line], *, most_columns: int = 2) -> Row
     kept, angles, values = zip(*by_direction.values(), strict=True)
     if len(kept) == 1 and numbers(lines[-1], comma_columns=comma_columns)[1] != values[0]:
         raise lines[-1].error(f"the cut has only one direction; {GET_AGAIN}")
-    return Rows(list(kept), np.array(angles), np.array(values))
+    return Rows(list(kept), np.array(angles), np.array(values), len(kept) < len(lines))
 
 
 def require_count(heading: Line, lines: list[Line], stated: float) -> None:
@@ -72,9 +78,8 @@ def require_circle(rows: Rows) -> None:
     gaps = np.diff(angles, append=angles[0] + 360)
     widest = int(gaps.argmax())
     line = rows.lines[order[widest]]
-    at_end = (
-        line is rows.lines[-1] or rows.lines[order[(widest + 1) % len(order)]] is rows.lines[-1]
-    )
+    ends = (order[widest], order[(widest + 1) % len(order)])
+    at_end = len(order) - 1 in ends and not rows.closed
     others = np.delete(gaps, widest)
     if len(others) and gaps[widest] > 1.5 * others.max() and (at_end or gaps[widest] >= 180):
         raise line.error(
@@ -104,15 +109,11 @@ def checked_gain_dbi(line: Line, gain_dbi: float) -> float:
     return round(gain_dbi, 6)
 
 
-def peak_gain_dbi(
-    line: Line, gain_dbi: float, cuts: list[Cut | None], warnings: list[str]
-) -> float:
-    """The gain at the cuts' peak, which is less than the stated one if neither reaches 0 dB."""
-    short_db = min(float(cut.attenuation_db.min()) for cut in cuts if cut)
-    if short_db <= _ROUNDING_DB or not all(cuts):
-        return gain_dbi
-    warnings.append(
-        f"{line.place}: neither cut comes within {short_db:.2f} dB of the stated gain, so the "
-        f"gain was taken as {gain_dbi - short_db:.2f} dBi, the most that the cuts show"
-    )
-    return round(gain_dbi - short_db, 6)
+def warn_if_partial(heading: Line, vertical: Cut, warnings: list[str]) -> None:
+    """Say so if a vertical cut leaves out the ground near the mast."""
+    below_deg = (vertical.angles_deg + 180) % 360 - 180
+    if below_deg.max() < _STEEP_DEG:
+        warnings.append(
+            f"{heading.place}: the vertical cut reaches only {below_deg.max():g} degrees below "
+            "the horizon, and its last value was used beyond; levels near the mast may be wrong"
+        )

@@ -13,7 +13,9 @@ MOST_MB = 4
 MOST_LINES = 200_000
 NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _LONGEST_LINE = 1000
-_COMMENT = re.compile(r"(?:^|\s)(?:#|//).*|!.*|^[;%*].*|;\s*[^\W\d_].*")
+# Semicolons also part columns, so one opens a comment only with a space and before a word.
+_COMMENT = re.compile(r"(?:^|\s)(?:#|//).*|!.*|^[;%*].*|(?:\s;\s*|;\s+)(?!(?i:dB))[^\W\d_].*")
+_ROWS_COMPARED = 30
 
 
 class Line(NamedTuple):
@@ -51,7 +53,22 @@ def read_lines(path: Path, warnings: list[str]) -> list[Line]:
             raise line.error(f"is over {_LONGEST_LINE:,} characters long; is this the right file?")
     if not (lines := [line for line in lines if line.text]):
         raise InputError(f"{path}: is empty; get the file again")
+    if not text[-1].isspace():
+        _require_whole_last_number(lines)
     return lines
+
+
+def _require_whole_last_number(lines: list[Line]) -> None:
+    """A file cut within its last number has all its rows, but fewer decimals in that one."""
+    *others, last = (
+        len(found[1]) if (found := re.search(r"[0-9][.,]([0-9]+)$", line.text)) else 0
+        for line in lines[-_ROWS_COMPARED - 1 :]
+    )
+    alike = len(others) == _ROWS_COMPARED and len(set(others)) == 1
+    if alike and last < others[0] and re.fullmatch(r"[-+0-9.,;\s]+", lines[-1].text):
+        raise lines[-1].error(
+            f"{lines[-1].quoted} seems cut short; get the file again, or end the line if whole"
+        )
 
 
 def bare(lines: list[Line]) -> list[Line]:

@@ -2,15 +2,17 @@
 
 import re
 
+import numpy as np
+
 from rfcoverage.antenna.pattern import Cut, Pattern
 from rfcoverage.readers.antennas.cuts import (
     DIPOLE_DBI,
     GET_AGAIN,
     checked_gain_dbi,
-    peak_gain_dbi,
     read_rows,
     require_circle,
     require_count,
+    warn_if_partial,
 )
 from rfcoverage.readers.antennas.lines import NUMBER, Line, starts_with_number, to_number
 
@@ -36,13 +38,30 @@ def read_msi(lines: list[Line], warnings: list[str]) -> Pattern:
     heading, rows = blocks["VERTICAL"]
     if rows or _stated_count(heading) != 0:
         vertical = _cut(heading, rows, warnings)
+        warn_if_partial(heading, vertical, warnings)
     gain_dbi = frequency_mhz = None
     if (gain := keywords.get("GAIN")) and gain.text:
-        gain_dbi = peak_gain_dbi(gain, _gain_dbi(gain, warnings), [horizontal, vertical], warnings)
+        gain_dbi = _gain_dbi(gain, warnings)
     if (frequency := keywords.get("FREQUENCY")) and frequency.text:
         frequency_mhz = _frequency_mhz(frequency, warnings)
     name = (keywords["NAME"].text if "NAME" in keywords else "") or lines[0].path.stem
-    return Pattern.of(name, horizontal, vertical, gain_dbi=gain_dbi, frequency_mhz=frequency_mhz)
+    pattern = Pattern.of(name, horizontal, vertical, gain_dbi=gain_dbi, frequency_mhz=frequency_mhz)
+    if gain and gain.text and vertical:
+        _warn_if_raised(gain, pattern, (horizontal, vertical), warnings)
+    return pattern
+
+
+def _warn_if_raised(
+    gain: Line, pattern: Pattern, cuts: tuple[Cut, Cut], warnings: list[str]
+) -> None:
+    """Cuts that miss the peak are moved up to it, which their crossing may show to be too far."""
+    stated_db = min(float(np.interp(0, *cut, period=360)) for cut in cuts)
+    over_db = stated_db - float(pattern.attenuation_db(0, 0))
+    if over_db > _MOST_OVER_GAIN_DB:
+        warnings.append(
+            f"{gain.place}: the cuts stay above 0 dB; their peak was given this gain, which puts "
+            f"the boresight {over_db:.1f} dB above the file's value; check the gain"
+        )
 
 
 def _sections(lines: list[Line]) -> tuple[dict[str, Line], dict[str, tuple[Line, list[Line]]]]:

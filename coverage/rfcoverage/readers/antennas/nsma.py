@@ -15,6 +15,7 @@ from rfcoverage.readers.antennas.cuts import (
     read_rows,
     require_circle,
     require_count,
+    warn_if_partial,
 )
 from rfcoverage.readers.antennas.lines import Line, to_number
 
@@ -50,8 +51,11 @@ def read_nsma(lines: list[Line], warnings: list[str]) -> Pattern:
     require_circle(rows[0])
     gain_dbi, attenuations_db = _levels(header, rows, warnings)
     horizontal = Cut(rows[0].angles_deg, attenuations_db[0])
-    # The file's elevation is positive up.
-    vertical = Cut(-rows[1].angles_deg, attenuations_db[1]) if len(rows) > 1 else None
+    vertical = None
+    if len(rows) > 1:
+        # The file's elevation is positive up.
+        vertical = Cut(-rows[1].angles_deg, attenuations_db[1])
+        warn_if_partial(chosen[1].opening, vertical, warnings)
     return Pattern.of(
         header.text("MODNUM") or lines[0].path.stem,
         horizontal,
