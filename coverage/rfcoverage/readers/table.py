@@ -1,38 +1,63 @@
-"""Delimited text tables, as spreadsheets save them and people type them."""
+"""The one reader of tables, whatever their format."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError
-from rfcoverage.readers.text import read_text
+from rfcoverage.readers.decimal_mark import decimal_mark, is_doubtful
+from rfcoverage.readers.delimited import read_delimited
+from rfcoverage.readers.quantities import DecimalMark, folded, is_missing
+from rfcoverage.readers.table_frame import read_frame
+from rfcoverage.readers.table_layout import Body, Columns
+from rfcoverage.readers.table_limits import MOST_MB
+from rfcoverage.readers.table_values import guard_points, typed_as_text
+from rfcoverage.readers.text import check_encoding, decode, read_bytes
 
-MOST_MB = 200
-_HEADER_WITHIN_ROWS = 50
-_DELIMITERS = (",", ";", "\t", "|")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-Columns = Mapping[str, Collection[str]]
-"""The columns that a table needs, each with the `folded` headings that it may have."""
+__all__ = [
+    "Columns",
+    "Table",
+    "find_columns",
+    "folded",
+    "is_missing",
+    "is_table",
+    "number",
+    "read_table",
+]
+
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
+_SUFFIXES |= {".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz"}
+_MARKS: dict[str | None, DecimalMark | None] = {None: None, ".": ".", ",": ","}
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_ENCODING_FIX = "set encoding (such as cp1250 or cp1251), or save the file as UTF-8"
 
 
 @dataclass(frozen=True)
 class Table:
     """Rows of text under a header."""
 
+    name: str
+    """The path, or a frame's label."""
     header: list[str]
     rows: list[list[str]]
+    """Stripped text as typed, of the header's width."""
     numbers: list[int]
     """Each row's number as a spreadsheet shows it."""
+    decimal: DecimalMark | None
+    """The decimal mark, if the format or the unambiguous numbers settle it."""
+    points: tuple[FloatArray, FloatArray] | None
+    """Longitudes and latitudes, if the format has geometry; NaN for a feature without one."""
 
 
-def folded(heading: object) -> str:
-    """A heading without its case, spaces, punctuation or a note in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading).lower())
+def is_table(path: Path) -> bool:
+    """Whether the file's suffix is that of a table."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix in _SUFFIXES
 
 
 def number(text: str) -> float | None:
@@ -55,56 +80,53 @@ def find_columns(header: list[str], needed: Columns, place: str) -> dict[str, in
     return positions
 
 
-def read_table(path: Path, needed: Columns, warnings: list[str]) -> Table:
-    """The table whose header has the needed columns. Titles and empty rows are passed over."""
-    text = read_text(path, MOST_MB, warnings)
-    try:
-        delimiter, header_number = _find_header(path, text, needed)
-        records = islice(_records(text, delimiter), header_number - 1, None)
-        header = next(records)[1]
-        body = [record for record in records if any(record[1])]
-    except csv.Error as error:
-        raise InputError(f"{path}: not a table ({error}); look for an unclosed quote") from None
-    used = max((_used_width(row) for _, row in body), default=0)
-    header = header[: max(used, _used_width(header))]
-    if used > len(header):
-        raise InputError.from_problems(
-            [
-                f"{path}, row {row_number}: has {_used_width(row)} fields but the header has "
-                f"{len(header)}; put quotes around text that holds {delimiter!r}"
-                for row_number, row in body
-                if _used_width(row) > len(header)
-            ]
-        )
-    rows = [row[: len(header)] + [""] * (len(header) - len(row)) for _, row in body]
-    return Table(header, rows, [row_number for row_number, _ in body])
+def read_table(
+    source: "Path | DataFrame",
+    needed: Columns | None,
+    warnings: list[str],
+    *,
+    label: str = "table",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The table whose header has the needed columns, or with None, those of a position.
+
+    Titles and empty rows are passed over. `sheet` names a sheet or layer, and `label` is what
+    messages call a frame.
+    """
+    name = str(source) if isinstance(source, str | PathLike) else label
+    if decimal not in _MARKS:
+        raise InputError(f'{name}: decimal is {decimal!r}; give "." or ","')
+    if encoding is not None:
+        check_encoding(encoding, name)
+    if isinstance(source, str | PathLike):
+        body, delimiter = _read_file(Path(source), needed, sheet, encoding, warnings)
+    else:
+        body, delimiter = read_frame(source, name), None
+    mark = _MARKS[decimal] or _decimal(name, body.rows, delimiter, warnings)
+    if mark == "," and delimiter is None:
+        guard_points(body.rows)
+    return Table(name, body.header, body.rows, body.numbers, mark, body.points)
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    # The added blank line is the last record, unless an open quote swallows it.
-    rows = csv.reader(io.StringIO(f"{text}\n\n"), delimiter=delimiter, skipinitialspace=True)
-    for row_number, fields in enumerate(rows, start=1):
-        yield row_number, [field.strip() for field in fields]
-    if fields:
-        raise csv.Error(f"a field that starts in row {row_number} never ends")
+def _decimal(
+    name: str, rows: list[list[str]], delimiter: str | None, warnings: list[str]
+) -> DecimalMark | None:
+    if delimiter is not None:
+        return decimal_mark(map("\n".join, rows), name, warnings, semicolons=delimiter == ";")
+    # Stored numbers say nothing about the habits of whoever typed the text beside them.
+    texts = [text for text in typed_as_text(rows) if "," in text or "." in text]
+    if mark := decimal_mark(texts, name, warnings):
+        return mark
+    commas = any("," in text and (is_doubtful(text, ",") or number(text)) for text in texts)
+    return None if commas else "."
 
 
-def _used_width(fields: list[str]) -> int:
-    width = len(fields)
-    while width and not fields[width - 1]:
-        width -= 1
-    return width
-
-
-def _find_header(path: Path, text: str, needed: Columns) -> tuple[str, int]:
-    start = text[: 2**16]
-    for delimiter in _DELIMITERS:
-        rows = csv.reader(io.StringIO(start), delimiter=delimiter, skipinitialspace=True)
-        for index, fields in enumerate(islice(rows, _HEADER_WITHIN_ROWS)):
-            headings = {folded(field) for field in fields}
-            if all(headings.intersection(names) for names in needed.values()):
-                return delimiter, index + 1
-    raise InputError(
-        f"{path}: found no header row with the columns {' and '.join(needed)}; add one, and "
-        "separate the columns with commas, semicolons or tabs"
-    )
+def _read_file(
+    path: Path, needed: Columns | None, sheet: str | None, encoding: str | None, warnings: list[str]
+) -> tuple[Body, str | None]:
+    """The table, and its delimiter if it is text."""
+    data = read_bytes(path, MOST_MB, gunzip=True)
+    text = decode(data, str(path), warnings, encoding, fix=_ENCODING_FIX)
+    return read_delimited(str(path), text, needed, warnings)

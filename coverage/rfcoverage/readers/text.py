@@ -1,6 +1,8 @@
 """Text files, in the encodings that editors and spreadsheets save."""
 
 import codecs
+import gzip
+import zlib
 from pathlib import Path
 
 from rfcoverage.errors import InputError
@@ -17,28 +19,64 @@ _MARKS = (
 
 def read_text(path: Path, most_mb: int, warnings: list[str]) -> str:
     """The file's text with Unix line ends. If the encoding is a guess, `warnings` says so."""
+    return decode(read_bytes(path, most_mb), str(path), warnings)
+
+
+def read_bytes(path: Path, most_mb: int, *, gunzip: bool = False) -> bytes:
+    """The file's content. With `gunzip`, a gzip file is unpacked, and the limit holds for that."""
+    most = most_mb * 2**20
     try:
         with path.open("rb") as file:
-            data = file.read(most_mb * 2**20 + 1)
+            if path.stat().st_size > most:
+                raise InputError(f"{path}: is over the limit of {most_mb} MB; split it")
+            packed = gunzip and file.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(most + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: is a damaged or incomplete gzip file; copy it again") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if len(data) > most_mb * 2**20:
-        raise InputError(f"{path}: is over the limit of {most_mb} MB; split it")
-    encoding = _encoding(data)
+    if len(data) > most:
+        unpacked = " when unpacked" if packed else ""
+        raise InputError(f"{path}: is over the limit of {most_mb} MB{unpacked}; split it")
+    return data
+
+
+def decode(
+    data: bytes,
+    name: str,
+    warnings: list[str],
+    encoding: str | None = None,
+    *,
+    fix: str = "save the file as UTF-8",
+) -> str:
+    """Text with Unix line ends. A byte-order mark outranks `encoding`, which outranks a guess."""
+    marked = any(data.startswith(mark) for mark, _ in _MARKS)
+    codec = encoding if encoding and not marked else _encoding(data)
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if encoding != "utf-8":
-            raise InputError(f"{path}, line {line}: damaged text; save it as UTF-8") from None
+        text = data.decode(codec)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding and not marked:
+            raise InputError(f"{name}, line {line}: is not {encoding}; correct encoding") from None
+        if codec != "utf-8":
+            raise InputError(f"{name}, line {line}: damaged text; save it as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
         warnings.append(
-            f"{path}, line {line}: not UTF-8, so it was read as Western European (Windows-1252); "
-            "if names look wrong, save the file as UTF-8"
+            f"{name}, line {line}: not UTF-8, so it was read as Western European (Windows-1252); "
+            f"if names look wrong, {fix}"
         )
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file; save it as UTF-8 text")
+        raise InputError(f"{name}: is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def check_encoding(encoding: str, name: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{name}: unknown encoding {encoding!r}; give one like utf-8, cp1250 or shift_jis"
+        ) from None
 
 
 def _encoding(data: bytes) -> str:
