@@ -42,6 +42,11 @@ def project_rows(project: dict[str, Any]) -> list[tuple[str, str]]:
         ("terrain", project["terrain"]["name"] if project["terrain"] else "none: flat ground"),
         ("grid", f"{size}, {_crs_name(grid['crs'])}"),
     ]
+    if table := project.get("site_table"):
+        left_out = (table["filtered_out"], "filtered out"), (len(table["skipped"]), "skipped")
+        read = count(table["rows"] - len(table["skipped"]), "row")
+        others = "".join(f", {number:,} {why}" for number, why in left_out if number)
+        rows.insert(0, ("table", f"{table['name']}: {read} read{others}"))
     if clutter := project["clutter"]:
         rows.append(("clutter", f"{some(clutter['landcover'])}, scheme {clutter['scheme']}"))
     if any(cell["resource_blocks"] for cell in cells):

@@ -10,7 +10,9 @@ from rfcoverage.errors import InputError
 if TYPE_CHECKING:
     from rfcoverage.project.project import Project
 
-ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The TOML config.")]
+ConfigPath = Annotated[
+    Path, typer.Argument(metavar="CONFIG", help="The TOML config, or a table of sites alone.")
+]
 OutputFolder = Annotated[
     Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the outputs.")
 ]

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from collections import defaultdict
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import folium
 from branca.element import Element, MacroElement
 
+from rfcoverage.errors import some
 from rfcoverage.export.mercator import MercatorView
 from rfcoverage.export.overlays import Overlays, png_url
 from rfcoverage.geo.geodesy import unwrap
@@ -17,6 +19,7 @@ from rfcoverage.project.basemap import find_basemap
 
 _OPACITY = 0.7
 _DEEPEST_ZOOM = 22
+_LONGEST_TEXT = 200
 _CELL_DETAILS = (
     *("id", "frequency_mhz", "eirp_dbm", "height_m"),
     *("azimuth_deg", "tilt_deg", "mechanical_tilt_deg"),
@@ -149,9 +152,14 @@ def _notes(summary: dict[str, Any], view: MercatorView) -> list[str]:
 
 def _sites(cells: list[dict[str, Any]], centre_lon: float) -> list[dict[str, Any]]:
     sites: dict[str, dict[str, Any]] = {}
+    texts: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for cell in cells:
         if cell["site"] not in sites:
             place = [cell["lat"], float(unwrap(cell["lon"], centre_lon))]
             sites[cell["site"]] = {"name": cell["name"] or cell["site"], "at": place, "cells": []}
         sites[cell["site"]]["cells"].append([cell[key] for key in _CELL_DETAILS])
+        for heading, text in cell["properties"].items():
+            texts[cell["site"]][heading].append(text[:_LONGEST_TEXT])
+    for site, columns in texts.items():
+        sites[site]["properties"] = [(heading, some(one, 6)) for heading, one in columns.items()]
     return list(sites.values())

@@ -39,6 +39,8 @@ class Cell:
     clutter: Clutter
     antenna: Sector
     model: Model
+    properties: tuple[tuple[str, str], ...] = ()
+    """The other columns of its row in a site table: each heading with its text."""
 
     @property
     def azimuth_deg(self) -> float | None:
@@ -70,5 +72,6 @@ class Cell:
         own = {key: getattr(self, key) for key in self.__slots__ if key not in ("antenna", "model")}
         antenna = self.antenna.describe()
         settings = self.model.settings()
+        own["properties"] = dict(self.properties)
         own["occupied_mhz"] = self.occupied_mhz
         return {**own, **antenna, "model": settings.pop("name"), "model_parameters": settings}

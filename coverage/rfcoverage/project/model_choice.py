@@ -25,11 +25,22 @@ class ModelChooser:
     def __init__(self, config: Config, source: Source) -> None:
         self._config, self._source = config, source
         self._models: dict[tuple[Declaration, str], Model] = {}
+        self._chosen: dict[tuple[str, float, Clutter], Model] = {}
         self._top_used = False
 
-    def choose(self, site: int, frequency_mhz: float, clutter: Clutter) -> Model:
+    def choose(
+        self, site: int, own: ModelSettings | None, frequency_mhz: float, clutter: Clutter
+    ) -> Model:
         """The model of a cell of this site. Cells with the same settings get the same object."""
-        name, layers = self._layers(site)
+        key = repr(own), frequency_mhz, clutter
+        if key not in self._chosen:
+            self._chosen[key] = self._choose(site, own, frequency_mhz, clutter)
+        return self._chosen[key]
+
+    def _choose(
+        self, site: int, own: ModelSettings | None, frequency_mhz: float, clutter: Clutter
+    ) -> Model:
+        name, layers = self._layers(site, own)
         self._top_used |= layers[0][0] == ("model",)
         has_terrain, has_cover = bool(self._config.terrain), bool(self._config.clutter)
         try:
@@ -61,12 +72,12 @@ class ModelChooser:
             found.append("[model] changes nothing, because every site names another model")
         return list(dict.fromkeys(found))
 
-    def _layers(self, site: int) -> tuple[str, Layers]:
+    def _layers(self, site: int, own: ModelSettings | None) -> tuple[str, Layers]:
         config = self._config
         name, layers = canonical(config.model.name or AUTO), Layers([(("model",), config.model)])
         for location, layer in (
             (("defaults", "model"), config.defaults.model),
-            (("sites", site, "model"), config.sites[site].model),
+            (("sites", site, "model"), own),
         ):
             if layer is not None:
                 if layer.name and canonical(layer.name) != name:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rfcoverage.errors import some
+from rfcoverage.errors import InputError, some
 from rfcoverage.geo.geodesy import earth_centred
 from rfcoverage.geo.projection import UTM_LATITUDES
 from rfcoverage.project.cell import Cell
@@ -20,8 +20,9 @@ def check_positions(cells: Sequence[Cell], source: Source, *, crs_given: bool) -
     if suspect := _stray(sites) or _polar(sites):
         index, text = suspect
         if not crs_given:
-            raise source.error(("sites", index, "lat"), f"{text} If not, set [grid] crs to suit")
-        source.warnings.append(source.describe(("sites", index, "lat"), text))
+            text = f"{text} If not, set [grid] crs to suit"
+            raise InputError(source.describe_cell(sites[index].id, "lat", text))
+        source.warnings.append(source.describe_cell(sites[index].id, "lat", text))
     elif southern := [site.site for site in sites if site.lat < _ANTARCTIC_LAT]:
         source.warnings.append(f"sites in Antarctica ({some(southern)}): are lat and lon swapped?")
     if unplaced := [site.site for site in sites if site.lat == site.lon == 0]:

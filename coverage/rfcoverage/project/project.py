@@ -14,13 +14,13 @@ from rfcoverage.project.cell import Cell
 from rfcoverage.project.extent import build_grid
 from rfcoverage.project.landcover import LandCover, build_landcover
 from rfcoverage.project.positions import check_positions
-from rfcoverage.project.schema import MapSettings, Receiver, Throughput
+from rfcoverage.project.schema import Config, MapSettings, Receiver, Throughput
 from rfcoverage.project.sites import build_cells
 from rfcoverage.project.source import Source
 from rfcoverage.project.standing import stand_on
 from rfcoverage.project.terrain import check_extent, open_terrain
 from rfcoverage.project.validity import model_warnings
-from rfcoverage.readers.frames import is_frame, records
+from rfcoverage.readers.frames import is_frame
 
 if TYPE_CHECKING:
     from rfcoverage.readers.dem import Dem
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 class Project:
     """All that a map is computed from. Bad settings raise `InputError`.
 
-    `sites` is a list of dictionaries, or a DataFrame or GeoDataFrame whose columns are site keys.
+    `sites` is a list of dictionaries, or a DataFrame or GeoDataFrame that is read as a site table.
     Each keyword is a section of a config::
 
         Project(sites, model="hata", grid={"resolution_m": 50}, defaults={"frequency_mhz": 900})
@@ -52,17 +52,20 @@ class Project:
     """The levels that the statistics and the legend tell apart, rising; the threshold is one."""
     throughput: Throughput
     map: MapSettings
+    site_table: dict[str, Any] | None
+    """How the table of sites was read, if there is one."""
 
     def __init__(self, sites: Any, **sections: Any) -> None:
         if is_frame(sites):
-            sites = records(sites, "sites")
-        elif not isinstance(sites, Mapping | str) and hasattr(sites, "__iter__"):
+            self._build(Source({"site_table": {}, **sections}, frame=sites))
+            return
+        if not isinstance(sites, Mapping | str) and hasattr(sites, "__iter__"):
             sites = list(sites)
         self._build(Source({"sites": sites, **sections}))
 
     def _build(self, source: Source) -> None:
         config = source.validate()
-        cells = build_cells(config, source)
+        cells, site_table = _cells(config, source)
         check_positions(cells, source, crs_given=config.grid.crs is not None)
         grid, area = build_grid(config.grid, cells, source)
         terrain = None
@@ -89,6 +92,7 @@ class Project:
             levels_dbm=tuple(sorted({threshold_dbm, *levels_dbm})),
             throughput=config.throughput,
             map=config.map,
+            site_table=site_table,
         )
 
     def __repr__(self) -> str:
@@ -124,19 +128,29 @@ class Project:
             "throughput": self.throughput.model_dump(),
             "credits": self.credits,
             "map": self.map.model_dump(),
+            "site_table": self.site_table,
             "warnings": list(self.warnings),
             "cells": [cell.describe() for cell in self.cells],
         }
 
 
+def _cells(config: Config, source: Source) -> tuple[tuple[Cell, ...], dict[str, Any] | None]:
+    """The cells, and an account of the site table if there is one."""
+    if config.site_table is None:
+        return build_cells(config, source)[0], None
+    from rfcoverage.project.site_table import read_sites
+
+    table = read_sites(config, source)
+    cells, skipped = build_cells(config, source, table.name, table.entries)
+    return cells, table.describe() | {"skipped": skipped}
+
+
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Project:
-    """Read and validate a TOML config. Bad input raises `InputError`.
+    """Read and validate a TOML config, or a site table alone. Bad input raises `InputError`.
 
     `overrides` does what ``--set`` does: ``{"model.name": "hata", "sites.ridge.tilt_deg": 6}``.
     """
-    source = Source.read(Path(path))
-    for key, value in (overrides or {}).items():
-        source.override(key, value)
+    source = Source.open(Path(path), overrides or {})
     project = object.__new__(Project)
     project._build(source)
     return project

@@ -1,17 +1,20 @@
 """The keys of a config. docs/config.md describes them, and a test keeps that complete."""
 
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import BeforeValidator, ConfigDict, Field, Tag, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, Tag, model_validator
 
 from rfcoverage.models.building_entry import BuildingType, building_entry_db
 from rfcoverage.project.schemes import SCHEMES, Cover
+from rfcoverage.project.table_settings import TableSettings
 from rfcoverage.project.terrain import TerrainSettings
 from rfcoverage.project.values import (
     ONE_OR_MANY,
+    Bounds,
     Clearable,
     ClutterClass,
+    CrsText,
     Gain,
     Height,
     Label,
@@ -34,31 +37,20 @@ _P2109_BUILDINGS = ("traditional", "thermally_efficient")
 
 
 class _ConfigSection(Section):
-    # Keys that people expect and that must not be taken for misspellings, with the reason.
-    unsupported: ClassVar[dict[str, str]] = {}
-
     @classmethod
     def describe_unknown(cls, key: str) -> str:
-        if key in cls.unsupported:
-            return f"{key} is not supported by this version; {cls.unsupported[key]}"
         homes = [home for home, section in SECTIONS.items() if key in section.model_fields]
         if homes:
             return f"{key} does not belong here; move it under {' or '.join(homes)}"
         return super().describe_unknown(key)
 
 
-def _crs_text(value: Any) -> Any:
-    if isinstance(value, int):
-        return f"EPSG:{value}"
-    return value.to_wkt() if hasattr(value, "to_wkt") else value
-
-
 class GridSettings(_ConfigSection):
     """[grid]"""
 
     resolution_m: Annotated[Number, within(FINEST_M, COARSEST_M, "m")] | None = None
-    crs: Annotated[str, BeforeValidator(_crs_text)] | None = None
-    bounds: tuple[Number, ...] | None = None
+    crs: CrsText | None = None
+    bounds: Bounds | None = None
     area: Path | None = None
     area_layer: str | None = None
 
@@ -69,24 +61,6 @@ class GridSettings(_ConfigSection):
         if self.area_layer and not self.area:
             raise problem("area_layer", "area_layer names a layer of area; set area too")
         return self
-
-    @field_validator("bounds")
-    @classmethod
-    def _bounds_in_order(cls, bounds: tuple[float, ...] | None) -> tuple[float, ...] | None:
-        if bounds is None:
-            return None
-        fix = "give [west, south, east, north] in degrees"
-        if len(bounds) != 4:
-            raise ValueError(f"there are {len(bounds)} numbers; {fix}")
-        west, south, east, north = bounds
-        if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
-            raise ValueError(f"{list(bounds)} is not on the earth; {fix}")
-        if south >= north:
-            raise ValueError(f"south, {south:g}, is not below north, {north:g}; {fix}")
-        # West is the greater where the box spans the date line.
-        if 0 <= west - east < 180:
-            raise ValueError(f"west, {west:g}, is not west of east, {east:g}; {fix}")
-        return bounds
 
 
 class ModelSettings(Section):
@@ -262,10 +236,6 @@ class Site(_ConfigSection):
 class Config(_ConfigSection):
     """A whole config."""
 
-    unsupported: ClassVar[dict[str, str]] = {
-        "site_table": "list the sites under [[sites]], or pass a data frame from Python",
-    }
-
     format_version: int = FORMAT_VERSION
     name: Label | None = None
     grid: GridSettings = Field(default_factory=GridSettings)
@@ -277,7 +247,15 @@ class Config(_ConfigSection):
     clutter: ClutterSettings | None = None
     throughput: Throughput = Field(default_factory=Throughput)
     statistics: Statistics = Field(default_factory=Statistics)
-    sites: Annotated[tuple[Site, ...], Field(min_length=1)]
+    site_table: TableSettings | None = None
+    sites: tuple[Site, ...] = ()
+
+    @model_validator(mode="after")
+    def _some_sites(self) -> Self:
+        if not self.sites and self.site_table is None:
+            state = "empty" if "sites" in self.model_fields_set else "missing"
+            raise problem("sites", f"sites is {state}; add [[sites]], or a [site_table]")
+        return self
 
     @model_validator(mode="wrap")
     @classmethod
@@ -306,4 +284,5 @@ SECTIONS: dict[str, type[Section]] = {
     "[throughput]": Throughput,
     "[statistics]": Statistics,
     "[map]": MapSettings,
+    "[site_table]": TableSettings,
 }

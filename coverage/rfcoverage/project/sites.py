@@ -2,18 +2,20 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
-from rfcoverage.errors import InputError, some
+from rfcoverage.errors import InputError, count, some
 from rfcoverage.geo.geodesy import coordinate_problem
 from rfcoverage.project.antennas import Antennas, pattern_notes, shape_notes
 from rfcoverage.project.cell import Cell
+from rfcoverage.project.entry import Entry
+from rfcoverage.project.gaps import lacking, missing, said_once
 from rfcoverage.project.model_choice import ModelChooser
-from rfcoverage.project.schema import FORMS, Config, other_forms
+from rfcoverage.project.schema import Config, other_forms
 from rfcoverage.project.source import Source, unnamed_site
+from rfcoverage.project.table_units import DIPOLE_GAIN_DBI
 
-DIPOLE_GAIN_DBI = 2.15
-_REQUIRED = ("lat", "lon", "height_m", "frequency_mhz")
 _BUILT_IN = {
     "name": None,
     "bandwidth_mhz": None,
@@ -37,22 +39,39 @@ _BUILT_IN = {
 _SECTOR_KEYS = ("beamwidth_deg", "mechanical_tilt_deg")
 
 
-def build_cells(config: Config, source: Source) -> tuple[Cell, ...]:
-    """The cells, in the config's order. The problems of all sites are raised together.
+def build_cells(
+    config: Config, source: Source, table: str = "", rows: Sequence[Entry] = ()
+) -> tuple[tuple[Cell, ...], list[str]]:
+    """The cells of [[sites]] and then of a table's rows, and the problems of the rows skipped.
 
-    A height above sea level is not yet one above ground: see `standing`.
+    The problems of all are raised together. A height above sea level is not yet one above
+    ground: see `standing`.
     """
     builder = _Builder(config, source)
-    problems = []
-    for index, site in enumerate(config.sites):
+    source.rows = {index: row.place for index, row in enumerate(rows, len(config.sites))}
+    problems: list[str] = []
+    bad_rows: list[list[str]] = []
+    for index, entry in enumerate([*(Entry(site.given()) for site in config.sites), *rows]):
         try:
-            builder.add(index, site.given())
+            builder.add(index, entry)
         except InputError as error:
-            problems += str(error).splitlines()
+            lines = str(error).splitlines()
+            of_row = [line for line in lines if entry.place and line.startswith(f"{entry.place}: ")]
+            problems += [line for line in lines if line not in of_row]
+            bad_rows += [of_row] if of_row else []
+    if len(bad_rows) == len(rows):
+        problems += said_once(table, rows, bad_rows)
+    elif config.site_table and not config.site_table.skip_bad_rows and bad_rows:
+        found = InputError.from_problems([*problems, *(line for row in bad_rows for line in row)])
+        raise InputError(f"{found}\nTo leave such rows out, set site_table.skip_bad_rows=true")
     if problems:
         raise InputError.from_problems(problems)
+    skipped = [row[0] for row in bad_rows]
+    if skipped:
+        listed = str(InputError.from_problems(skipped)).replace("\n", "\n  ")
+        source.warnings.append(f"skipped {count(len(skipped), 'bad row')}:\n  {listed}")
     source.warnings += builder.warnings()
-    return tuple(builder.cells.values())
+    return tuple(builder.cells.values()), skipped
 
 
 class _Builder:
@@ -65,20 +84,25 @@ class _Builder:
         self.sites: dict[str, int] = {}
         self.notes: dict[str, list[str]] = defaultdict(list)
         self.defaults_used: set[str] = set()
+        self.inherited: dict[tuple[Any, ...], dict[str, Any]] = {}
 
-    def add(self, index: int, own: dict[str, Any]) -> None:
+    def add(self, index: int, entry: Entry) -> None:
+        own = entry.keys
         keys = self._with_defaults(own)
         site = keys.setdefault("id", unnamed_site(index))
-        self._check(index, keys)
-        for note in _settings_without_effect(keys, own):
-            self.notes[note].append(site)
-        azimuths = keys["azimuth_deg"]
+        self._check(index, keys, entry)
+        cell_id, azimuths = entry.cell or site, keys["azimuth_deg"]
         if isinstance(azimuths, tuple):
+            cells = []
             for sector in range(len(azimuths)):
                 chosen = {k: v[sector] if isinstance(v, tuple) else v for k, v in keys.items()}
-                self._add_cell(index, f"{site}/{sector + 1}", chosen)
+                cells.append(self._cell(index, f"{cell_id}/{sector + 1}", chosen, entry))
         else:
-            self._add_cell(index, site, keys)
+            cells = [self._cell(index, cell_id, keys, entry)]
+        for cell in cells:
+            self.cells[cell.id], self.source.origins[cell.id] = cell, index
+        for note in _settings_without_effect(keys, own):
+            self.notes[note].append(site)
 
     def warnings(self) -> list[str]:
         found = [f"{note} ({some(sites)})" for note, sites in self.notes.items()]
@@ -88,24 +112,25 @@ class _Builder:
         return found + self.models.warnings()
 
     def _with_defaults(self, own: dict[str, Any]) -> dict[str, Any]:
-        passed_over = {*own, *(other for key in own for other in other_forms(key))}
-        if own.get("azimuth_deg", self.defaults.get("azimuth_deg")) is None:
-            passed_over.update(_SECTOR_KEYS)
-        inherited = {key: value for key, value in self.defaults.items() if key not in passed_over}
-        self.defaults_used.update(inherited)
+        all_round = own.get("azimuth_deg", self.defaults.get("azimuth_deg")) is None
+        if (inherited := self.inherited.get(shape := (all_round, *own))) is None:
+            passed_over = {*own, *(other for key in own for other in other_forms(key))}
+            passed_over.update(_SECTOR_KEYS if all_round else ())
+            inherited = {k: v for k, v in self.defaults.items() if k not in passed_over}
+            self.inherited[shape] = inherited
+            self.defaults_used.update(inherited)
         # A pattern file's gain replaces that of [defaults], unless the file is theirs too.
         with_file = own if "antenna" in own else inherited | own
         explicit = {"own_gain_dbi": with_file["gain_dbi"]} if "gain_dbi" in with_file else {}
         return {**_BUILT_IN, **inherited, **own, **explicit}
 
-    def _check(self, index: int, keys: dict[str, Any]) -> None:
-        problems = {
-            key: f"{key} is missing; add it to the site, or to [defaults]"
-            for key in _REQUIRED
-            if keys.keys().isdisjoint([key, *other_forms(key)])
-        }
-        if keys.keys().isdisjoint(FORMS["power"]):
-            problems["eirp_dbm"] = "the power is missing; add eirp_dbm, erp_w, power_dbm or power_w"
+    def _check(self, index: int, keys: dict[str, Any], entry: Entry) -> None:
+        problems = dict(entry.problems)
+        unread = {*problems, "lon"} if "lat" in problems else problems.keys()
+        for key in lacking(keys.keys() | unread if unread else keys.keys()):
+            # A .qth file that cannot be read gives nothing but its id.
+            if len(entry.keys) > 1 or "id" not in problems:
+                problems[key] = missing(key, in_row=bool(entry.place))
         if "height_amsl_m" in keys and not self.has_terrain:
             problems["height_amsl_m"] = (
                 "height_amsl_m needs the ground's height; set [terrain] dem, or give height_m"
@@ -113,12 +138,13 @@ class _Builder:
         if text := coordinate_problem(keys.get("lon", 0), keys.get("lat", 0)):
             problems["lat" if text.startswith("lat") else "lon"] = text
         first = self.sites.setdefault(keys["id"], index)
-        if first != index:
-            problems["id"] = f"duplicate id: site number {first + 1} has it too; rename one"
+        if first != index and not (entry.cell and first in self.source.rows):
+            holder = self.source.rows.get(first, f"site number {first + 1}")
+            problems.setdefault("id", f"duplicate id: {holder} has it too; rename one")
         azimuths = keys["azimuth_deg"]
         sectors = len(azimuths) if isinstance(azimuths, tuple) else 0
         for key, value in keys.items():
-            if key != "own_gain_dbi" and isinstance(value, tuple) and len(value) != sectors:
+            if type(value) is tuple and len(value) != sectors and key != "own_gain_dbi":
                 problems[key] = (
                     f"{key} lists {len(value)} values and azimuth_deg {sectors or 'none'}; "
                     "give one value, or one for each azimuth"
@@ -133,7 +159,7 @@ class _Builder:
                 [self.source.describe(("sites", index, k), text) for k, text in problems.items()]
             )
 
-    def _add_cell(self, index: int, cell_id: str, keys: dict[str, Any]) -> None:
+    def _cell(self, index: int, cell_id: str, keys: dict[str, Any], entry: Entry) -> Cell:
         if cell_id in self.cells:
             raise self.source.error(
                 ("sites", index, "id"),
@@ -151,7 +177,7 @@ class _Builder:
             notes.append("the transmitter's power is given with no gain_dbi, so 0 dBi is taken")
         for note in notes:
             self.notes[note].append(keys["id"])
-        cell = self.cells[cell_id] = Cell(
+        cell = Cell(
             id=cell_id,
             site=keys["id"],
             name=keys["name"],
@@ -171,7 +197,10 @@ class _Builder:
             radius_km=keys["radius_km"],
             clutter=keys["clutter"],
             antenna=antenna,
-            model=self.models.choose(index, keys["frequency_mhz"], keys["clutter"]),
+            model=self.models.choose(
+                index, entry.keys.get("model"), keys["frequency_mhz"], keys["clutter"]
+            ),
+            properties=entry.properties,
         )
         if cell.bandwidth_mhz and (cell.occupied_mhz or 0) > cell.bandwidth_mhz:
             raise self.source.error(
@@ -181,6 +210,7 @@ class _Builder:
             )
         if 0 < cell.load_pct <= 1:
             self.notes["load_pct is 1% or less; write 50 for half load"].append(cell.site)
+        return cell
 
 
 def _dbm(watts: float) -> float:

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from rfcoverage.errors import InputError, unknown
 from rfcoverage.project.schema import Config, other_forms
+from rfcoverage.readers.table import is_table
 from rfcoverage.readers.text import read_text
 from rfcoverage.validation import Location, explain
 
@@ -31,6 +32,25 @@ class Source:
     text: str = ""
     overridden: dict[Location, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    frame: Any = None
+    """The site table, if it is a data frame."""
+    row_overrides: dict[str, Any] = field(default_factory=dict)
+    """Each --set for a site that is not among [[sites]], kept until the table has been read."""
+    rows: dict[int, str] = field(default_factory=dict)
+    """The place of each row of the site table. They are numbered on from [[sites]]."""
+    origins: dict[str, int] = field(default_factory=dict)
+    """The number of the site or row that gave each cell, by the cell's id."""
+
+    @classmethod
+    def open(cls, path: Path, overrides: Mapping[str, Any]) -> "Source":
+        """A config, or a site table that stands for one, with these keys overridden."""
+        source = cls({"site_table": {"path": path}}) if _holds_sites(path) else cls.read(path)
+        if source.path is None:
+            source.data["name"] = path.absolute().name.removesuffix(".gz").rsplit(".", 1)[0]
+            source.data["name"] = "".join(filter(str.isprintable, source.data["name"])) or None
+        for key in sorted(overrides, key=lambda key: key.startswith("sites.")):
+            source.override(key, overrides[key])
+        return source
 
     @classmethod
     def read(cls, path: Path) -> "Source":
@@ -58,11 +78,19 @@ class Source:
         location: Location = tuple(parts)
         table: Any = self.data
         if parts[0] == "sites" and len(parts) > 1:
-            index, parts = self._find_site(key)
+            try:
+                index, parts = self._find_site(key)
+            except InputError:
+                if "site_table" not in self.data:
+                    raise
+                self.row_overrides[key] = value
+                return
             location, table = ("sites", index, *parts), self.data["sites"][index]
         for part in parts[:-1]:
             if part == "model" and isinstance(table.get(part), str):
                 table[part] = {"name": table[part]}
+            if part == "site_table" and isinstance(table.get(part), str):
+                table[part] = {"path": table[part]}
             table = table.setdefault(part, {})
             if not isinstance(table, dict):
                 raise InputError(f"--set {key}: {part} has no keys of its own; set {part} itself")
@@ -79,6 +107,8 @@ class Source:
         for known, key in self.overridden.items():
             if location[: len(known)] == known or known[:-1] == location == location[:1]:
                 return f"--set {key}: {text}"
+        if location[:1] == ("sites",) and len(location) > 1 and location[1] in self.rows:
+            return f"{self.rows[int(location[1])]}: {text}"
         parts = [str(self.path)] if self.path else []
         for length in range(len(location), 0, -1):
             if line := self._lines.get(location[:length]):
@@ -89,6 +119,10 @@ class Source:
         elif len(location) > 1:
             parts.append(f"[{location[0]}]")
         return f"{', '.join(parts)}: {text}" if parts else text
+
+    def describe_cell(self, cell_id: str, key: str, text: str) -> str:
+        """`text` after the place where a cell got this key."""
+        return self.describe(("sites", self.origins[cell_id], key), text)
 
     def _site_words(self, index: int) -> str:
         site = self.data["sites"][index]
@@ -126,6 +160,15 @@ class Source:
             elif key := _KEY.match(line):
                 lines.setdefault((*table, *key[1].split(".")), number)
         return lines
+
+
+def _holds_sites(path: Path) -> bool:
+    if path.suffix.lower() == ".toml":
+        return False
+    if path.is_dir():
+        return any(file.suffix.lower() == ".qth" for file in path.iterdir())
+    # Notepad saves a config as network.toml.txt.
+    return path.suffix.lower() == ".qth" or (is_table(path) and ".toml" not in path.name.lower())
 
 
 def unnamed_site(index: int) -> str:

@@ -85,6 +85,29 @@ def one_of(kind: str, names: Sequence[str]) -> BeforeValidator:
     return _OneOf(check, names=tuple(names))
 
 
+def _crs_text(value: Any) -> Any:
+    if isinstance(value, int):
+        return f"EPSG:{value}"
+    return value.to_wkt() if hasattr(value, "to_wkt") else value
+
+
+def _bounds_in_order(bounds: tuple[float, ...]) -> tuple[float, ...]:
+    fix = "give [west, south, east, north] in degrees"
+    if len(bounds) != 4:
+        raise ValueError(f"there are {len(bounds)} numbers; {fix}")
+    west, south, east, north = bounds
+    if max(abs(west), abs(east)) > 180 or max(abs(south), abs(north)) > 90:
+        raise ValueError(f"{list(bounds)} is not on the earth; {fix}")
+    if south >= north:
+        raise ValueError(f"south, {south:g}, is not below north, {north:g}; {fix}")
+    # West is the greater where the box spans the date line.
+    if 0 <= west - east < 180:
+        raise ValueError(f"west, {west:g}, is not west of east, {east:g}; {fix}")
+    return bounds
+
+
+CrsText = Annotated[str, BeforeValidator(_crs_text)]
+Bounds = Annotated[tuple[Number, ...], AfterValidator(_bounds_in_order)]
 Label = Annotated[str, BeforeValidator(_label), Field(max_length=500)]
 ClutterClass = Annotated[Clutter, BeforeValidator(clutter_class)]
 Height = Annotated[Number, within(0, 20_000, "m", "above ground")]

@@ -28,12 +28,3 @@ def point_degrees(frame: "DataFrame", place: str) -> tuple[FloatArray, FloatArra
         )
     points = frame.geometry.to_crs("EPSG:4326")
     return points.x.to_numpy(), points.y.to_numpy()
-
-
-def records(frame: "DataFrame", place: str) -> list[dict[str, Any]]:
-    """A dictionary for each row, without its missing values. Points become lat and lon."""
-    if degrees := point_degrees(frame, place):
-        frame = frame.drop(columns=frame.active_geometry_name)
-        frame = frame.assign(lon=degrees[0], lat=degrees[1])
-    rows = zip(frame.to_dict("records"), frame.notna().to_dict("records"), strict=True)
-    return [{key: value for key, value in row.items() if given[key]} for row, given in rows]

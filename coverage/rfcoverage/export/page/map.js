@@ -24,13 +24,14 @@ function dressMap(map, siteGroup, images, data) {
         element("td", row, value);
       }
     }
+    for (const [heading, text] of site.properties || []) element("div", box, `${heading}: ${text}`);
     return box;
   }
 
   for (const site of data.sites) {
     L.circleMarker(site.at, { radius: 5, color: "#fff", weight: 2, fillColor: "#111", fillOpacity: 1 })
       .bindTooltip(() => element("span", null, site.name))
-      .bindPopup(() => siteDetails(site), { maxWidth: 440 })
+      .bindPopup(() => siteDetails(site), { maxWidth: 440, maxHeight: 400 })
       .addTo(siteGroup);
   }
 
