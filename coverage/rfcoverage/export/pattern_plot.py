@@ -19,7 +19,8 @@ def draw_pattern(pattern: Pattern) -> Figure:
     peak_deg, tilt_deg = pattern.peak_azimuth_deg, pattern.tilt_deg
     drawing = Figure(figsize=(10, 9), layout="constrained")
     drawing.suptitle(_title(pattern), parse_math=False)
-    top, bottom = drawing.subfigures(2, 1)
+    halves = drawing.add_gridspec(2, 1)
+    top, bottom = drawing.add_subfigure(halves[0]), drawing.add_subfigure(halves[1])
 
     horizontal = top.add_subplot(1, 2, 1, projection="polar")
     _draw_cut(horizontal, across_deg, pattern.attenuation_db(across_deg, tilt_deg))

@@ -7,7 +7,14 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import Field, TypeAdapter, ValidationError
 
 from rfcoverage.models.itm_parameters import N0, Climate, Conductivity, Permittivity
-from rfcoverage.readers.antennas.lines import NUMBER, Line, bare, read_lines, to_number
+from rfcoverage.readers.antennas.lines import (
+    NUMBER,
+    Line,
+    bare,
+    read_lines,
+    starts_with_number,
+    to_number,
+)
 from rfcoverage.readers.antennas.splat import beside
 
 _FOOT_M = 0.3048
@@ -47,8 +54,8 @@ def read_qth(path: Path, warnings: list[str]) -> SplatSite:
             "the file ends early; give four lines: name, latitude, longitude (west positive) "
             "and height"
         )
-    if len(place) > 3 and re.match(NUMBER, place[3].text):
-        raise place[3].error("a number follows the height; keep one site of four lines in a file")
+    if extra := next(filter(starts_with_number, place[3:]), None):
+        raise extra.error("a number follows the height; keep one site of four lines in a file")
     west_deg = _degrees(place[1], "longitude", "WE", 360)
     keys: dict[str, Any] = {
         "id": path.stem,
@@ -133,6 +140,6 @@ def _read_lrp(path: Path, warnings: list[str]) -> tuple[dict[str, Any], dict[str
     # The power is optional, and remarks may follow in its place.
     for line in lines[len(_LRP_LINES) :][:1]:
         wanted = "an ERP; give it in watts, or 0 for none"
-        if re.match(NUMBER, line.text) and (erp_w := _amount(line, _WATTS, wanted)):
+        if starts_with_number(line) and (erp_w := _amount(line, _WATTS, wanted)):
             keys["erp_w"] = erp_w
     return keys, itm

@@ -60,16 +60,20 @@ def _format(path: Path, lines: list[Line]) -> Format:
         return _NSMA
     if any(HEADING.fullmatch(line.text) for line in lines):
         return _MSI
-    if by_suffix := _BY_SUFFIX.get(path.suffix.lower()):
-        return by_suffix
-    # Rows like "0,15" may be an angle and a value; a relative gain has no digit but 0 before one.
-    values = [to_number(line.text) for line in lines[:20]]
-    if all(value is not None and value < 1 for value in values):
+    by_suffix = _BY_SUFFIX.get(path.suffix.lower())
+    # In SPLAT!'s files a row like "0,1" is an angle and a value, and not one number.
+    if by_suffix is not _SPLAT and len(lines) >= 360 and all(map(_is_relative_db, lines[:360])):
         return _RADIO_MOBILE
+    if by_suffix:
+        return by_suffix
     raise lines[0].error(
         "this is no antenna pattern in a known format; give an MSI/Planet file (with HORIZONTAL "
         "and VERTICAL cuts), an NSMA file, a Radio Mobile .ant, or SPLAT!'s .az or .el"
     )
+
+
+def _is_relative_db(line: Line) -> bool:
+    return (value := to_number(line.text)) is not None and value < 1
 
 
 def _vertical_doubt(pattern: Pattern) -> str | None:

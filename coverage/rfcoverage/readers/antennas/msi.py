@@ -17,7 +17,7 @@ from rfcoverage.readers.antennas.cuts import (
 from rfcoverage.readers.antennas.lines import NUMBER, Line, starts_with_number, to_number
 
 HEADING = re.compile(r"(HORIZONTAL|VERTICAL)(?:[\s:=,;|]+([0-9]{1,9})(?:[.,]0*)?)?:?", re.I)
-_KEYWORD = re.compile(r"(NAME|FREQUENCY|GAIN)(?![a-z])[\s:=,;|]*(.*)", re.I)
+_KEYWORD = re.compile(r"(NAME|FREQUENCY|GAIN[_ ]?UNITS?|GAIN)(?![a-z])[\s:=,;|]*(.*)", re.I)
 _GAIN = re.compile(
     rf"(?:[_(\[]?(dB[id]?)[)\]]?[\s:=,;]*)?({NUMBER})[\s,;(\[]*(dB[id]?)?[)\]]?", re.I
 )
@@ -41,7 +41,7 @@ def read_msi(lines: list[Line], warnings: list[str]) -> Pattern:
         warn_if_partial(heading, vertical, warnings)
     gain_dbi = frequency_mhz = None
     if (gain := keywords.get("GAIN")) and gain.text:
-        gain_dbi = _gain_dbi(gain, warnings)
+        gain_dbi = _gain_dbi(gain, keywords.get("GAIN_UNIT"), warnings)
     if (frequency := keywords.get("FREQUENCY")) and frequency.text:
         frequency_mhz = _frequency_mhz(frequency, warnings)
     name = (keywords["NAME"].text if "NAME" in keywords else "") or lines[0].path.stem
@@ -75,6 +75,7 @@ def _sections(lines: list[Line]) -> tuple[dict[str, Line], dict[str, tuple[Line,
             repeated = blocks.setdefault(key, (line, rows))[0] is not line
         elif keyword := _KEYWORD.fullmatch(line.text):
             key, value = keyword[1].upper(), line._replace(text=keyword[2])
+            key = "GAIN_UNIT" if "UNIT" in key else key
             if re.match(r"_(?!dB)", value.text, re.I):
                 continue
             repeated = keywords.setdefault(key, value).text != value.text
@@ -122,11 +123,12 @@ def _cut(heading: Line, lines: list[Line], warnings: list[str]) -> Cut:
     return Cut(rows.angles_deg, -rows.values)
 
 
-def _gain_dbi(line: Line, warnings: list[str]) -> float:
+def _gain_dbi(line: Line, unit_line: Line | None, warnings: list[str]) -> float:
     found = _GAIN.fullmatch(line.text)
     if not found or (gain := to_number(found[2])) is None:
         raise line.error(f"the gain {line.quoted} is unclear; write it like GAIN 15.5 dBi")
-    units = {unit.lower() for unit in (found[1], found[3]) if unit} - {"db"}
+    marks = (found[1], found[3], unit_line.text if unit_line else None)
+    units = {mark.lower() for mark in marks if mark} & {"dbi", "dbd"}
     if len(units) > 1:
         raise line.error("the gain is marked both dBi and dBd; keep one")
     if not units:
