@@ -22,7 +22,7 @@ def draw_pattern(pattern: Pattern) -> Figure:
     halves = drawing.add_gridspec(2, 1)
     top, bottom = drawing.add_subfigure(halves[0]), drawing.add_subfigure(halves[1])
 
-    horizontal = top.add_subplot(1, 2, 1, projection="polar")
+    horizontal: Any = top.add_subplot(1, 2, 1, projection="polar")
     _draw_cut(horizontal, across_deg, pattern.attenuation_db(across_deg, tilt_deg))
     horizontal.set_theta_zero_location("N")
     horizontal.set_xticks(np.radians(np.arange(0, 360, 30)))
