@@ -14,7 +14,10 @@ from rfcoverage.errors import InputError, count
 def predict(
     config: ConfigPath,
     points: Annotated[
-        Path, typer.Argument(metavar="POINTS", help="A CSV file with columns lat and lon.")
+        Path,
+        typer.Argument(
+            metavar="POINTS", help="A table of positions: CSV, Excel, GeoJSON, KML and others."
+        ),
     ],
     out: Annotated[
         Path | None,
@@ -22,6 +25,24 @@ def predict(
     ] = None,
     settings: Settings = None,
     layers: Layers = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column", metavar="lat=HEADING", help="The column of lat, lon, x or y. Repeatable."
+        ),
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option("--crs", metavar="CRS", help="That of x and y, like EPSG:32616.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option("--sheet", metavar="NAME", help="The sheet or layer to read.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option("--encoding", metavar="NAME", help="The code page, like cp1250.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option("--decimal", metavar="MARK", help="The decimal mark: . or ,")
+    ] = None,
 ) -> None:
     """Compute exact levels at points."""
     project = load_project(config, settings)
@@ -30,7 +51,16 @@ def predict(
     from rfcoverage.engine import points as engine
     from rfcoverage.export.table import save_csv, write_csv
 
-    frame = engine.predict(project, points, layers=layers)
+    frame = engine.predict(
+        project,
+        points,
+        layers=layers,
+        columns=_columns(column or []),
+        crs=crs,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
     values = frame.astype(object).where(frame.notna(), None)
     rows = chain([frame.columns], values.itertuples(index=False, name=None))
     if out is None:
@@ -38,3 +68,13 @@ def predict(
         return
     save_csv(out, rows)
     print(f"{out}: {count(len(frame), 'point')}")
+
+
+def _columns(options: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for option in options:
+        key, _, heading = (part.strip() for part in option.partition("="))
+        if not heading or key.lower() in columns:
+            raise InputError(f"--column {option}: give each coordinate once, like lat=Heading")
+        columns[key.lower()] = heading
+    return columns

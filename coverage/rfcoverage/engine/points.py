@@ -1,6 +1,6 @@
 """Exact values at points: float64 and true geodesics, with no grid."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -27,18 +27,28 @@ def predict(
     points: Any,
     *,
     layers: str | Iterable[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    crs: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> "DataFrame":
     """The strongest cell's signal at each point.
 
-    `points` is the path of a CSV file, a GeoDataFrame, or anything that makes a DataFrame with
+    `points` is the path of a table, a GeoDataFrame, or anything that makes a DataFrame with
     columns lat and lon. The result has its rows and columns, and then one for each layer: by
     default `rx_power_dbm`, `path_loss_db`, `best_server` (the cell's id), `sinr_db` and
     `extrapolated`. These are missing at a point outside every cell's radius.
+
+    `columns` gives the headings of lat and lon, or of x and y in `crs`. `sheet` names a sheet or
+    layer, `encoding` a code page, and `decimal` the decimal mark.
     """
     project = as_project(project)
     chosen = choose_layers(layers, terrain=project.terrain is not None)
     warnings = [*project.warnings, *assumptions(project, [layer.name for layer in chosen])]
-    frame, lon, lat = read_points(points, warnings)
+    frame, lon, lat = read_points(
+        points, warnings, columns=columns, crs=crs, sheet=sheet, encoding=encoding, decimal=decimal
+    )
     cover = cover_at(project.landcover, project.grid, lon, lat)
     listeners = Listeners(project, lon, lat, cover, sighting=any(one.sighting for one in chosen))
     reception = listeners.receive()

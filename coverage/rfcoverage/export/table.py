@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,9 @@ from typing import Any, TextIO
 
 from rfcoverage.export.folder import unwritable
 from rfcoverage.readers.table import number
+
+# Spreadsheets skip leading space, and East Asian ones accept the full-width signs.
+_FORMULA = re.compile(r"[\t\n]|[\s\x00-\x1f\u200b\ufeff]*+[-=+@\uff0d\uff1d\uff0b\uff20]")
 
 
 def write_csv(file: TextIO, rows: Iterable[Iterable[Any]]) -> None:
@@ -47,5 +51,7 @@ def _field(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.3f}"
     text = str(value)
-    is_formula = text.startswith(("=", "+", "-", "@", "\t", "\r")) and number(text) is None
-    return f"'{text}" if is_formula and text != "-" else text
+    # A bare carriage return is not quoted by every Python's csv, and would start a new row.
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    is_formula = _FORMULA.match(text) and number(text) is None and text.strip() != "-"
+    return f"'{text}" if is_formula else text

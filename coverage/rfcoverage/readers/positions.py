@@ -46,7 +46,7 @@ def read_positions(
     `columns` gives the heading of any of lat, lon, x and y. `setting` is what messages call it.
     """
     found = PositionColumns(table, columns, setting)
-    crs_setting = "--crs" if setting.startswith("--") else "crs"
+    crs_setting = "crs (--crs)" if "--" in setting else "crs"
     if table.points is not None and not found.chosen:
         if crs:
             warnings.append(f"{table.name}: has its own CRS, so {crs_setting} is not used")

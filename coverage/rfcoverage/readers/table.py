@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError
 from rfcoverage.readers.decimal_mark import decimal_mark, is_doubtful
-from rfcoverage.readers.delimited import read_delimited
 from rfcoverage.readers.quantities import DecimalMark, folded, is_missing
+from rfcoverage.readers.table_file import Request, read_file
 from rfcoverage.readers.table_frame import read_frame
-from rfcoverage.readers.table_layout import Body, Columns
-from rfcoverage.readers.table_limits import MOST_MB
+from rfcoverage.readers.table_layout import Columns
 from rfcoverage.readers.table_values import guard_points, typed_as_text
-from rfcoverage.readers.text import check_encoding, decode, read_bytes
+from rfcoverage.readers.text import check_encoding
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,7 +34,6 @@ _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", "
 _SUFFIXES |= {".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz"}
 _MARKS: dict[str | None, DecimalMark | None] = {None: None, ".": ".", ",": ","}
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_ENCODING_FIX = "set encoding (such as cp1250 or cp1251), or save the file as UTF-8"
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def read_table(
     if encoding is not None:
         check_encoding(encoding, name)
     if isinstance(source, str | PathLike):
-        body, delimiter = _read_file(Path(source), needed, sheet, encoding, warnings)
+        body, delimiter = read_file(Path(source), Request(needed, sheet, encoding), warnings)
     else:
         body, delimiter = read_frame(source, name), None
     mark = _MARKS[decimal] or _decimal(name, body.rows, delimiter, warnings)
@@ -121,12 +119,3 @@ def _decimal(
         return mark
     commas = any("," in text and (is_doubtful(text, ",") or number(text)) for text in texts)
     return None if commas else "."
-
-
-def _read_file(
-    path: Path, needed: Columns | None, sheet: str | None, encoding: str | None, warnings: list[str]
-) -> tuple[Body, str | None]:
-    """The table, and its delimiter if it is text."""
-    data = read_bytes(path, MOST_MB, gunzip=True)
-    text = decode(data, str(path), warnings, encoding, fix=_ENCODING_FIX)
-    return read_delimited(str(path), text, needed, warnings)

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 
 from rfcoverage.arrays import FloatArray
 from rfcoverage.errors import InputError, count, some
+from rfcoverage.readers.position_headings import header_score
 from rfcoverage.readers.table_layout import Body
+from rfcoverage.readers.table_limits import check_size
+from rfcoverage.readers.table_values import as_text
 
 
 def coordinates(shapes: Any) -> tuple[FloatArray, FloatArray, NDArray[np.bool_]]:
@@ -18,6 +21,14 @@ def coordinates(shapes: Any) -> tuple[FloatArray, FloatArray, NDArray[np.bool_]]
     places = np.full((len(shapes), 2), np.nan)
     places[sizes == 1] = shapely.get_coordinates(shapes[sizes == 1])
     return places[:, 0], places[:, 1], sizes > 1
+
+
+def tabulate(records: list[dict[str, Any]], name: str) -> tuple[list[str], list[list[str]]]:
+    """A header of all the features' keys, and a row for each feature."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    check_size(name, len(records), len(keys))
+    rows = [[as_text(record.get(key)) for key in keys] for record in records]
+    return [key.strip() for key in keys], rows
 
 
 def points_only(
@@ -40,5 +51,8 @@ def points_only(
             f"several points instead of one point (number {some(map(str, numbers[others]))})"
         )
     kept = ~others
+    if np.isnan(places[0][kept]).all() and header_score(header):
+        # A table saved from a GIS with no geometry may still have position columns.
+        return Body(header, list(compress(rows, kept)), numbers[kept].tolist())
     points = places[0][kept], places[1][kept]
     return Body(header, list(compress(rows, kept)), numbers[kept].tolist(), points)

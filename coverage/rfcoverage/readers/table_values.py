@@ -22,7 +22,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, float | np.floating):
         if value != value:
             return ""
-        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else Typed(value)
+        return str(int(value)) if value.is_integer() and abs(float(value)) < 1e16 else Typed(value)
     if value is None:
         return ""
     if isinstance(value, bool | np.bool_):
