@@ -16,6 +16,7 @@ from rfcoverage.models.description import describe_parameters
 from rfcoverage.models.own import OwnModel
 from rfcoverage.project.schema import FORMAT_VERSION, SECTIONS, Config
 from rfcoverage.project.schemes import SCHEMES
+from rfcoverage.project.table_names import COLUMN_KEYS
 
 Schema = dict[str, Any]
 
@@ -51,6 +52,11 @@ PROSE = {
         "body_loss_db": "Lost in the user's body.",
         "cable_loss_db": "Lost between the antenna and the receiver.",
     },
+    "TableSettings": {"area_layer": "The layer of `area`, if it has several with polygons."},
+    "ColumnChoice": {
+        "column": "The column's heading.",
+        "unit": "The unit of the numbers that are written without one.",
+    },
     "Cover": {
         "code": "The value in the land-cover raster.",
         "class": "The clutter class that the code stands for.",
@@ -64,6 +70,7 @@ LIMITS: dict[tuple[str, str], Schema] = {
     ("Site", "lat"): {"minimum": -90, "maximum": 90},
     ("Site", "lon"): {"minimum": -180, "maximum": 180},
     ("GridSettings", "bounds"): {"minItems": 4, "maxItems": 4},
+    ("TableSettings", "bounds"): {"minItems": 4, "maxItems": 4},
 }
 # Pydantic keeps its own names for limits that follow a validator.
 _KEYWORDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
@@ -79,6 +86,9 @@ class _AsWritten(GenerateJsonSchema):
                 return _either(converted, {"type": "integer"})
             case "_listed":
                 return _either(converted["items"], converted)
+            case "_texts":
+                scalar = {"type": ["string", "number", "boolean"]}
+                return _either(scalar, {"type": "array", "items": scalar})
             case "_none_by_name":
                 return _either(converted, _spellings(["none"]), {"type": "array", "maxItems": 0})
             case "clutter_class":
@@ -117,6 +127,11 @@ def generated() -> str:
             if meaning := PROSE.get(name, {}).get(key) or meanings.get((name, key)):
                 keys[key]["description"] = meaning
     definitions["ClutterSettings"]["properties"]["scheme"]["anyOf"].insert(0, {"enum": [*SCHEMES]})
+    definitions["ColumnChoice"] = _either({"type": ["string", "integer"]}, tables["ColumnChoice"])
+    columns = definitions["TableSettings"]["properties"]["columns"]
+    columns["properties"] = dict.fromkeys(COLUMN_KEYS, columns["additionalProperties"])
+    columns["additionalProperties"] = False
+    definitions["TableSettings"] = _either({"type": "string"}, tables["TableSettings"])
     definitions |= _models()
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "rfcoverage config"}
     return json.dumps(head | root | {"definitions": definitions}, indent=1) + "\n"
@@ -145,14 +160,13 @@ def _tidied(schema: Any) -> Any:
     if not isinstance(schema, dict):
         return schema
     tidy: Schema = {}
-    keyword: str
     for keyword, value in schema.items():
         if keyword in ("properties", "$defs"):
             tidy[keyword] = {name: _tidied(one) for name, one in value.items()}
         elif keyword == "names":
             tidy |= _spellings(value)
         elif keyword not in ("title", "format") and value is not None:
-            tidy[_KEYWORDS.get(keyword, keyword)] = _tidied(value)
+            tidy[_KEYWORDS.get(keyword) or keyword] = _tidied(value)
     return tidy
 
 

@@ -59,6 +59,11 @@ def test_shipped_config_is_valid(config):
         'defaults.clutter = ["Dense Urban", "quasi-open"]',
         "defaults = { azimuth_deg = [0, 120], tilt_deg = [2, 6.5], resource_blocks = [50, 100] }",
         "defaults = { id = 172, name = 5 }",
+        'site_table = "a.csv"',
+        'site_table = { path = "a.xlsx", sheet = 2, crs = 27700, ignore = "Notes" }',
+        'site_table = { path = ["a.qth", "b.qth"], skip_bad_rows = true }',
+        'site_table = { path = "a.csv", where = { mcc = 262, radio = ["LTE", "NR"] } }',
+        'site_table = { path = "a.csv", columns = { erp_w = { column = "P", unit = "W" } } }',
         'receiver.building = "Thermally efficient"',
         'clutter = { landcover = "a.tif", scheme = "mine.csv" }',
         'clutter = { landcover = ["a.tif"], scheme = [{ code = 1, class = "rural" }] }',
@@ -91,6 +96,9 @@ def test_what_the_loader_accepts_is_valid(line):
         "terrain.dem = 3",
         'terrain.source = "srtm"',
         'clutter = "urban"',
+        'site_table = { path = "a.csv", columns = { altitude = "height_m" } }',
+        'site_table = { path = "a.csv", columns = { height_m = { unit = "ft" } } }',
+        'site_table = { path = "a.csv", bounds = [1, 2] }',
         "model = 3",
         "model.offset_db = 1000",
         'model = { name = "hata", climate = 5 }',
@@ -103,13 +111,17 @@ def test_a_mistake_is_flagged(line):
     assert complaints(line + SITE)
 
 
+def test_a_table_of_sites_is_enough():
+    assert complaints('site_table.path = "sites.csv"') == []
+
+
 def test_every_model_is_offered():
     assert set(SCHEMA["definitions"]["ModelSettings"]["anyOf"][0]["enum"]) == {"auto", *catalogue()}
 
 
 def test_every_key_is_described():
     tables = [SCHEMA, *SCHEMA["definitions"].values()]
-    tables += SCHEMA["definitions"]["ModelSettings"]["anyOf"]
+    tables += [choice for table in tables for choice in table.get("anyOf", [])]
     keys = [item for table in tables for item in table.get("properties", {}).items()]
     bare = [key for key, value in keys if not value.get("description")]
     assert bare == [], "give these a row in the manual's tables, or in docs/update_schema.py"

@@ -15,6 +15,7 @@ from rfcoverage.cli.cache import cache
 from rfcoverage.cli.check import check
 from rfcoverage.cli.console import show_warning
 from rfcoverage.cli.demo import demo
+from rfcoverage.cli.init import init
 from rfcoverage.cli.link import link
 from rfcoverage.cli.models import models
 from rfcoverage.cli.predict import predict
@@ -30,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, run, check, predict, link, antenna, models, cache, schema):
+for command in (demo, init, run, check, predict, link, antenna, models, cache, schema):
     # A southern latitude begins with a minus sign, like an option.
     app.command(context_settings={"ignore_unknown_options": command is link})(command)
 

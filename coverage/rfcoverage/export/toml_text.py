@@ -1,0 +1,41 @@
+"""Values and comments as TOML, whatever characters they hold."""
+
+import re
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+_WIDTH = 100
+
+
+def assignment(key: str, value: Any) -> str:
+    """One line: ``key = value``."""
+    return f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else spelt(key)} = {spelt(value)}"
+
+
+def spelt(value: Any) -> str:
+    """A value on one line."""
+    if isinstance(value, str):
+        return '"' + printable(re.sub(r'["\\]', r"\\\g<0>", value)) + '"'
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(assignment(*item) for item in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(spelt, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def comment(prose: str) -> list[str]:
+    """Prose as wrapped comment lines."""
+    lines = textwrap.wrap(printable(prose), _WIDTH - 2, break_on_hyphens=False)
+    return [f"# {line}" for line in lines]
+
+
+def printable(text: str) -> str:
+    """The text with TOML's escapes for line breaks and all else that cannot be seen."""
+    return "".join(sign if sign.isprintable() else _escape(sign) for sign in text)
+
+
+def _escape(sign: str) -> str:
+    code = ord(sign)
+    by_number = f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"
+    return {"\n": "\\n", "\r": "\\r", "\t": "\\t"}.get(sign, by_number)
