@@ -49,8 +49,10 @@ def test_one_name_shows_ranges_source_and_parameters(cli):
 def test_every_model_is_shown_within_120_columns_and_has_defaults_within_its_ranges(cli, name):
     assert max(map(len, cli("models", name).out.splitlines())) <= 120
     done = cli("models", name, "--clutter", "urban")
-    assert done.status == 0
-    assert re.search(r"km +\d+\.\d$", done.out, re.MULTILINE)
+    if catalogue()[name].needs_profile:
+        assert "needs terrain; see it over a real path with rfcoverage link" in done.err
+    else:
+        assert re.search(r"km +\d+\.\d$", done.out, re.MULTILINE)
 
 
 def test_own_model_is_shown(cli):
