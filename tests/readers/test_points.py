@@ -48,14 +48,14 @@ def test_file_as_people_save_it_reads_like_a_clean_one(data):
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        ("x,y\n1,2\n", "no header row with the columns lat and lon"),
+        ("x,y\n1,2\n", "need a CRS"),
         ("lat,lon\n", "has no points"),
         ("lat,Latitude,lon\n1,2,3\n", "'lat' and 'Latitude' could each be lat"),
         (
             "lat,lon\n1,2\n\n118.4,34\n",
             "row 4: latitude 118.4 is out of range; are lat and lon swap",
         ),
-        ("lat,lon\n1,\nnan,2\n", "row 2: lon is ''.*\n.*row 3: lat is 'nan'"),
+        ("lat,lon\n1,\nnan,2\n", "row 2: lon is missing.*\n.*row 3: lat is missing"),
         ("lat,lon\n36,3,-84,2\n", "row 2: has 4 fields but the header has 2"),
         ('lat,lon,note\n1,2,"open\n3,4,x', "unclosed quote"),
         ('lat,lon,note\n1,2,"open\n3,4,x\n', "unclosed quote"),

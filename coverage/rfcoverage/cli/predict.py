@@ -1,5 +1,6 @@
 """``rfcoverage predict``"""
 
+import io
 import sys
 from itertools import chain
 from pathlib import Path
@@ -64,6 +65,9 @@ def predict(
     values = frame.astype(object).where(frame.notna(), None)
     rows = chain([frame.columns], values.itertuples(index=False, name=None))
     if out is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # The same bytes as with --out, whatever the locale can show.
+            sys.stdout.reconfigure(encoding="utf-8")
         write_csv(sys.stdout, rows)
         return
     save_csv(out, rows)

@@ -34,7 +34,9 @@ def read_delimited(
     for character in _INVISIBLE:
         text = text.replace(character, "")
     check_size(name, rows=text.count("\n") - HEADER_WITHIN_ROWS)
-    declared = _DECLARED.match(text)
+    if declared := _DECLARED.match(text):
+        # Excel does not show this line, or count it.
+        text = text[declared.end() :]
     start = text[:_SAMPLE_CHARACTERS]
     header, delimiter = _choose(start, (declared[1],) if declared else _DELIMITERS, needed)
     if not header.score and (needed is not None or header.width < 2):

@@ -52,9 +52,12 @@ class PositionColumns:
             "seconds": [i for i in others if self._is_seconds(i, axis)],
             "hemisphere": [i for i in others if self._is_hemisphere(i, axis)],
         }
-        whole = all(re.fullmatch(r"\D?\d+([.,]0*)?\D?", text) for text in self._sample(value))
-        if not whole:
-            # The column is complete by itself, so any minutes beside it belong to a copy.
+        wholes = [bool(re.fullmatch(r"\D?\d+([.,]0*)?\D?", text)) for text in self._sample(value)]
+        whole = 2 * sum(wholes) > len(wholes)
+        if not whole and any(
+            i != value and not self._is_part(i, axis) for i in self._headed(axis, "value")
+        ):
+            # The column is complete by itself, and the minutes belong to the other one.
             found["minutes"] = found["seconds"] = []
         for part, indexes in found.items():
             if len(indexes) > 1:
@@ -81,7 +84,10 @@ class PositionColumns:
             index
             for axis in ("pair", "latlon", "lonlat")
             for index in self._headed(axis, "value")
-            if any(re.search(r"\d[.,°]\d.*\d[.,°]\d|^POINT", text) for text in self._sample(index))
+            if any(
+                re.search(r"\d[.,°]\d.*\d[.,°]\d|POINT.*\(", text[:200])
+                for text in self._sample(index)
+            )
             or axis != "pair"
         ]
         if len(found) > 1:

@@ -53,7 +53,7 @@ def plain(text: str) -> str:
     if text.isascii():
         return text.strip()
     # A raised digit marks a footnote, and must not become one more digit of the number.
-    text = re.sub("[²³¹⁰⁴-⁹]", "^", text.translate(_PLAIN))
+    text = "".join("^" if unicodedata.category(c) == "No" else c for c in text.translate(_PLAIN))
     return unicodedata.normalize("NFKC", text).strip()
 
 

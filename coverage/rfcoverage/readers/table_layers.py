@@ -106,7 +106,9 @@ def read_shapefile(
             )
     with TemporaryDirectory() as folder:
         for suffix, data in parts.items():
-            Path(folder, f"table{suffix}").write_bytes(data)
+            # pyogrio fails on a CRS whose name is not UTF-8.
+            content = data.decode("utf-8-sig", "replace").encode() if suffix == ".prj" else data
+            Path(folder, f"table{suffix}").write_bytes(content)
         try:
             return _read_layer(Path(folder, "table.shp"), None, encoding, name, warnings)
         except UnicodeError:

@@ -1,5 +1,6 @@
 """Where the table is among a sheet's rows: titles above it, notes below, gaps within."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
@@ -13,6 +14,8 @@ from rfcoverage.readers.table_limits import MOST_COLUMNS, check_size
 
 HEADER_WITHIN_ROWS = 50
 _NOTE = re.compile(r"[*†‡©]+\s*\S+\s|#\s|//|(notes?|sources?|remarks?|legend)\s*:", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+.,\d]+")
 
 Columns = Mapping[str, Collection[str]]
 """The columns that a table needs, each with the `folded` headings that it may have."""
@@ -32,6 +35,7 @@ class Header(NamedTuple):
 
     score: int
     width: int
+    """How many of its fields are text."""
     earliness: int
 
     @property
@@ -41,7 +45,7 @@ class Header(NamedTuple):
 
 def likeliest_header(rows: Iterable[list[str]], needed: Columns | None) -> Header:
     """The row with the needed columns; failing that the first of the widest, with no score."""
-    best = Header(0, 0, 0)
+    best = widest = Header(0, 0, 0)
     for index, row in enumerate(islice(rows, HEADER_WITHIN_ROWS)):
         fields = list(islice(filter(None, row), MOST_COLUMNS))
         if needed is None:
@@ -50,8 +54,13 @@ def likeliest_header(rows: Iterable[list[str]], needed: Columns | None) -> Heade
             headings = set(map(folded, fields))
             score = 3 * all(headings.intersection(names) for names in needed.values())
         # A title can name the columns too, but is narrower than the header.
-        best = max(best, Header(score, len(fields), -index))
-    return best
+        width = sum(not _NUMERIC.fullmatch(field) for field in fields)
+        best, widest = (
+            max(best, Header(score, width, -index)),
+            max(widest, Header(0, width, -index)),
+        )
+    # One word such as "Location" is as likely in a title as in the header.
+    return widest if best.score == 1 and widest.width > best.width + 1 else best
 
 
 def no_header(name: str, needed: Columns | None) -> InputError:
@@ -69,7 +78,7 @@ def lay_out(
     header = grid[header_row]
     numbers = [n for n, row in enumerate(grid, start=1) if n > header_row + 1 and any(row)]
     if numbers and _holds_units(units := grid[numbers[0] - 1]):
-        marked = [f" ({unit.strip('()[]')})" if unit else "" for unit in units]
+        marked = [f" ({unit.strip('()[]')})" if unit.strip("()[]-") else "" for unit in units]
         header = [a + b for a, b in zip(header, marked + [""] * len(header), strict=False)]
         del numbers[0]
     numbers = _without_notes(name, grid, header_row, numbers, warnings)
@@ -89,7 +98,10 @@ def lay_out(
         short = [n for n, row in zip(numbers, rows, strict=True) if len(row) < _used_width(header)]
         _report_short(name, short, delimiter, warnings)
         rows = [row[:width] + [""] * (width - len(row)) for row in rows]
-    return Body(header[:width], rows, numbers)
+    margin = 0
+    while margin < width - 1 and not header[margin] and not any(row[margin] for row in rows):
+        margin += 1
+    return Body(header[margin:width], [row[margin:] for row in rows] if margin else rows, numbers)
 
 
 def _report_short(name: str, short: list[int], delimiter: str | None, warnings: list[str]) -> None:
@@ -116,6 +128,8 @@ def _without_notes(
     end = len(numbers)
     while end > 1 and _is_footnote(grid[numbers[end - 1] - 1], named):
         end -= 1
+    if end > 2 and _is_total(grid[numbers[end - 1] - 1], (grid[n - 1] for n in numbers[: end - 1])):
+        end -= 1
     notes = numbers[end:] + [
         n for n in numbers[:end] if (row := grid[n - 1])[0][:1] == "#" and _is_comment(row, named)
     ]
@@ -140,16 +154,33 @@ def _is_footnote(row: list[str], named: int) -> bool:
     return bool(_NOTE.match(fields[0])) or prose
 
 
+def _is_total(row: list[str], above: Iterable[list[str]]) -> bool:
+    """A site may be called Total, so one of the row's numbers must be its column's sum too."""
+    if not _TOTAL.fullmatch(next(filter(None, row))):
+        return False
+    sums = {index: 0.0 for index, field in enumerate(row) if _value(field)}
+    for other in above:
+        for index in sums:
+            sums[index] += _value(other[index]) if index < len(other) else 0
+    return any(math.isclose(sums[index], _value(row[index]), rel_tol=1e-5) for index in sums)
+
+
+def _value(field: str) -> float:
+    return float(field.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", field) else 0.0
+
+
 def _is_comment(row: list[str], named: int) -> bool:
     return named > 1 and not any(row[1:]) and " " in row[0]
 
 
 def _holds_units(row: list[str]) -> bool:
-    fields = [field for field in row if field]
-    bare = [field.strip("()[]") for field in fields]
-    return all(is_unit(unit) or unit == "-" for unit in bare) and (
-        any(len(unit) > 1 or unit in "m°" for unit in bare if unit)
-    )
+    fields = [field for field in row if field.strip("()[]-")]
+    if not fields:
+        # Dashes alone are a rule under the header, or say that there are no units.
+        return True
+    known = [field for field in fields if is_unit(field.strip("()[]"))]
+    rest = [field for field in fields if field not in known]
+    return bool(known) and all(re.fullmatch(r"[(\[]\D+[)\]]", field) for field in rest)
 
 
 def _rows(numbers: list[int]) -> str:

@@ -60,14 +60,21 @@ def decode(
             raise InputError(f"{name}, line {line}: is not {encoding}; correct encoding") from None
         if codec != "utf-8":
             raise InputError(f"{name}, line {line}: damaged text; save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
-        warnings.append(
-            f"{name}, line {line}: not UTF-8, so it was read as Western European (Windows-1252); "
-            f"if names look wrong, {fix}"
-        )
+        text, reading = _guess(data)
+        warnings.append(f"{name}, line {line}: not UTF-8, so {reading}; if names look wrong, {fix}")
     if "\0" in text:
         raise InputError(f"{name}: is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text of bytes that are not all UTF-8, and how they were read."""
+    text = data.decode("utf-8", errors="replace")
+    # Other code pages seldom make valid UTF-8 by chance.
+    damaged = text.count("\N{REPLACEMENT CHARACTER}")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:
+        return text, "the stray bytes were replaced"
+    return data.decode("cp1252", errors="replace"), "it was read as Western European (Windows-1252)"
 
 
 def check_encoding(encoding: str, name: str) -> None:
