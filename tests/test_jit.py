@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rfcoverage as rf
-from networks import config, project
+from networks import ROOT
 from rfcoverage import jit
 
 
@@ -32,12 +32,13 @@ def test_users_own_coverage_package_is_hidden_from_numba_and_then_given_back(imp
 
 
 def test_later_run_compiles_nothing():
-    rf.run(project(), "out", rasters_only=True)
+    demo = str(ROOT / "configs/demo.toml")
+    rf.run(demo, "out", rasters_only=True)
     code = f"""
 from numba.core import event
 import rfcoverage as rf
 with event.install_recorder("numba:compile") as recorder:
-    rf.run("{config()}", "out", rasters_only=True)
+    rf.run({demo!r}, "out", rasters_only=True, cache=False)
 print(len(recorder.buffer))
 """
     assert python(code) == "0\n"

@@ -55,6 +55,9 @@ class Staging:
             (self._folder / target).parent.mkdir(parents=True, exist_ok=True)
             (self._folder / source).replace(self._folder / target)
         (self._folder / _JOURNAL).unlink()
+        for emptied in {PurePosixPath(name).parent for name in self._recorded if "/" in name}:
+            with suppress(OSError):
+                (self._folder / emptied).rmdir()
 
     def _refuse_strangers(self) -> None:
         taken = [name for name in self._names if _exists(self._folder / name)]
