@@ -1,6 +1,7 @@
 """A cell: one transmitter on a site, with every setting resolved."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -67,11 +68,18 @@ class Cell:
             distance_km, self.frequency_mhz, self.height_m, rx_height_m, clutter or self.clutter
         )
 
-    def describe(self) -> dict[str, Any]:
-        """The cell as `check --json` and summary.json give it."""
-        own = {key: getattr(self, key) for key in self.__slots__ if key not in ("antenna", "model")}
+    def describe(self, settings: dict[str, Any] | None = None) -> dict[str, Any]:
+        """The cell as `check --json` and summary.json give it.
+
+        `settings` are the model's, if the caller has them for many cells.
+        """
+        own = dict(zip(_PLAIN_KEYS, _plain_values(self), strict=True))
         antenna = self.antenna.describe()
-        settings = self.model.settings()
+        settings = dict(settings or self.model.settings())
         own["properties"] = dict(self.properties)
         own["occupied_mhz"] = self.occupied_mhz
         return {**own, **antenna, "model": settings.pop("name"), "model_parameters": settings}
+
+
+_PLAIN_KEYS = tuple(key for key in Cell.__slots__ if key not in ("antenna", "model"))
+_plain_values = attrgetter(*_PLAIN_KEYS)

@@ -1,7 +1,9 @@
 """A validated, immutable project, from a config file or from Python."""
 
+import gc
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -24,6 +26,18 @@ from rfcoverage.readers.frames import is_frame
 
 if TYPE_CHECKING:
     from rfcoverage.readers.dem import Dem
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long table makes millions of objects and no cycles, and searching them is wasted time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -63,6 +77,7 @@ class Project:
             sites = list(sites)
         self._build(Source({"sites": sites, **sections}))
 
+    @_collector_paused()
     def _build(self, source: Source) -> None:
         config = source.validate()
         cells, site_table = _cells(config, source)
@@ -107,10 +122,12 @@ class Project:
             [*lines, self.landcover.credit] if self.landcover and self.landcover.credit else lines
         )
 
+    @_collector_paused()
     def describe(self) -> dict[str, Any]:
         """The resolved project as plain values: what `rfcoverage check --json` prints."""
         grid = self.grid
         lon, lat = grid.outline()
+        settings = {model: model.settings() for model in {cell.model for cell in self.cells}}
         return {
             "name": self.name,
             "grid": {
@@ -130,7 +147,7 @@ class Project:
             "map": self.map.model_dump(),
             "site_table": self.site_table,
             "warnings": list(self.warnings),
-            "cells": [cell.describe() for cell in self.cells],
+            "cells": [cell.describe(settings[cell.model]) for cell in self.cells],
         }
 
 

@@ -102,7 +102,9 @@ def assign_keys(
             if column.heading.strip().lower() in UNITS:
                 column.key = column.heading.strip().lower()
     _settle_labels(columns)
-    given = {*defaults, *(column.key for column in columns if column.key)}
+    _settle_heights(free)
+    # A default EIRP says nothing about what a column of powers holds.
+    given = {*defaults} - {*FORMS["power"]} | {column.key for column in columns if column.key}
     doubts = {}
     for column in free:
         if doubt := _doubt(column, given):
@@ -135,7 +137,7 @@ def _fits(column: Column) -> bool:
 
 def _is_model(text: str) -> bool:
     try:
-        return canonical(text) == AUTO or bool(find(text))
+        return text.startswith("{") or canonical(text) == AUTO or bool(find(text))
     except InputError:
         return False
 
@@ -152,13 +154,24 @@ def _settle_labels(columns: list[Column]) -> None:
     """Keep one column each for the site, the cell and the name. A wrong pick moves no signal."""
     ids = [column for column in columns if column.key == "id"]
     plain = [column for column in ids if column.said.name in ("id", "identifier")]
-    if plain and len(ids) > len(plain) and all(column.key != "cell" for column in columns):
-        plain[0].key = "cell"
+    if plain and len(ids) > len(plain):
+        texts = list(filter(None, plain[0].texts))
+        if len(set(texts)) == len(texts) and all(column.key != "cell" for column in columns):
+            plain[0].key = "cell"
     for key in ("id", "cell", "name"):
         rivals = [column for column in columns if column.key == key]
         rivals.sort(key=lambda c: (c in plain, not c.said.name.endswith("id")))
         for column in rivals[1:]:
             column.carry()
+
+
+def _settle_heights(columns: list[Column]) -> None:
+    """Beside a height above ground, one above the sea is often the ground's, so it fills no gap."""
+    for low in (column for column in columns if column.key == "height_m"):
+        for high in (column for column in columns if column.key == "height_amsl_m"):
+            pairs = zip(low.texts, high.texts, strict=True)
+            if any(not is_missing(one) and not is_missing(other) for one, other in pairs):
+                high.carry(f"{low.heading!r} gives the height")
 
 
 def _doubt(column: Column, given: set[str]) -> Doubt | None:
@@ -178,6 +191,9 @@ def _doubt(column: Column, given: set[str]) -> Doubt | None:
             f"{heading!r} looks like {key}, but {said.note or said.unit!r} is not a unit of that",
             unit_choices(key, heading),
         )
+    if said.unit == "MW" and heading.isupper():
+        choices = ({key: {"column": heading, "unit": unit}} for unit in ("mW", "MW"))
+        return Doubt(f"{heading!r} may be in milliwatts or megawatts", tuple(choices))
     bare_power = said.name in ("power", "pwr") and heading.strip().lower() not in UNITS
     if bare_power and given.isdisjoint(["gain_dbi", "eirp_dbm", "erp_w"]):
         units = [said.unit] if said.unit else ["dBm", "W"]

@@ -14,6 +14,7 @@ from rfcoverage.readers.table import is_missing
 # The sectors of one site may stand on the corners of a large building.
 _ONE_SITE_M = 500
 _DEGREE_M = 111_200
+_LONGEST_ID = 100
 _GLOBAL_CELL_ID = ("mcc", "net", "area", "cell")
 
 
@@ -35,8 +36,10 @@ def name_entries(entries: list[Entry], columns: list[Column], ordinals: Sequence
             keys["id"] = own or unnamed_site(ordinal)
             if "lat" in keys:
                 keys["id"] = at_place.setdefault((keys["lat"], keys["lon"]), keys["id"])
-        if not entry.problems:
-            sites[keys["id"]].append(entry)
+        elif "lat" in keys:
+            # A spreadsheet often names the site only in its first sector's row.
+            at_place.setdefault((keys["lat"], keys["lon"]), keys["id"])
+        sites[keys["id"]].append(entry)
     # A cell's label is its id only where it means something without the site's.
     whole = not any(n > 1 or _is_local(label, sector) for label, n in labels.items() if label)
     for site, rows in sites.items():
@@ -66,17 +69,19 @@ def _borrow_ids(entries: list[Entry], columns: list[Column]) -> None:
     labels = [c for name in LABELS for c in columns if c.said.name == name and c.how == CARRIED]
     for column in (*(c for c in columns if c.key == "name"), *labels):
         firsts: dict[str, Entry] = {}
-        named = [pair for pair in zip(entries, column.texts, strict=True) if not pair[0].problems]
+        named = [pair for pair in zip(entries, column.texts, strict=True) if "lat" in pair[0].keys]
         if all(
-            not is_missing(text)
-            and text.isprintable()
-            and _apart_m(firsts.setdefault(text, entry), entry) <= _ONE_SITE_M
+            _is_id(text) and _apart_m(firsts.setdefault(text, entry), entry) <= _ONE_SITE_M
             for entry, text in named
         ):
             for entry, text in named:
                 entry.keys["id"] = text
             column.how += "; it also gives the ids"
             return
+
+
+def _is_id(text: str) -> bool:
+    return text.isprintable() and not is_missing(text) and len(text) <= _LONGEST_ID
 
 
 def _apart_m(one: Entry, other: Entry) -> float:
@@ -89,15 +94,19 @@ def _apart_m(one: Entry, other: Entry) -> float:
 
 def _refuse_duplicates(site: str, rows: list[Entry], *, named: bool) -> None:
     seen: dict[Any, Entry] = {}
+    home = None
     for entry in rows:
         keys = entry.keys
-        if (apart_m := _apart_m(rows[0], entry)) > _ONE_SITE_M:
+        if not entry.problems.keys().isdisjoint(["lat", "azimuth_deg", "frequency_mhz"]):
+            continue
+        home = home or entry
+        if (apart_m := _apart_m(home, entry)) > _ONE_SITE_M:
             entry.problems["id"] = (
-                f"duplicate id: {_row(rows[0])} has {site!r} too, {apart_m / 1000:,.1f} km away; "
+                f"duplicate id: {_row(home)} has {site!r} too, {apart_m / 1000:,.1f} km away; "
                 "rename one, or correct its position"
             )
             continue
-        for mark in _marks(entry) if named else [(repr(keys), entry.properties)]:
+        for mark in _marks(entry) if named else [(repr((keys, entry.problems)), entry.properties)]:
             if (first := seen.setdefault(mark, entry)) is not entry:
                 same = f"cell {entry.cell!r}" if entry.cell else "azimuth"
                 entry.problems["id"] = (

@@ -18,7 +18,7 @@ NAMES = {
     "id": f"{_MAST}(?:id|code|no|number|ref)|site|id|identifier",
     "cell": "(?:cell|sector)(?:id|no|number|name)?|ci|cid|eci|nci",
     "name": f"{_MAST}?name|label",
-    "height_m": f"{_HEIGHT}|{_LEVEL}(?:agl|aboveground(?:level)?)|htx|hant|radcent(?:er|re)"
+    "height_m": f"(?!site){_HEIGHT}|{_LEVEL}(?:agl|aboveground(?:level)?)|htx|hant|radcent(?:er|re)"
     "|(?:antenna)?hoe?he|hauteur|altura",
     "height_amsl_m": f"(?:{_HEIGHT}|h|rc|(?:antenna|ant)(?:altitude|elevation)?)"
     "(?:amsl|asl|msl|abovesea(?:level)?)",
@@ -60,7 +60,7 @@ COLUMN_KEYS = (*NAMES, "power_w", *POSITION_KEYS)
 LABELS = ("euiid", "eui", "gatewayeui", "deviceid", "callsign")
 """Headings of columns that name the sites of a table with no ids, if they tell them apart."""
 
-ALTITUDE = re.compile(f"{_OWNER}(?:altitude|alt|elevation|elev)|z")
+ALTITUDE = re.compile(f"{_OWNER}(?:altitude|alt|elevation|elev)|site(?:height|hgt|ht)|z")
 """Some lists mean the mast by these, and others the ground or the antenna above the sea."""
 
 HINTS = {
@@ -73,6 +73,8 @@ HINTS = {
     "beamwidth_deg": re.compile("beamw"),
     "tilt_deg": re.compile("tilt"),
     "radius_km": re.compile("radius"),
+    "clutter": re.compile("clutter|^environment$|^morphology$"),
+    "model": re.compile("^model$"),
 }
 """Signs that a column which is not read was meant to be."""
 
@@ -127,6 +129,8 @@ def _understand(heading: str) -> Heading:
         key = None
     elif unit in UNITS["height_m"] and name in ("mast", "tower", "antenna"):
         key = "height_m"
+    elif key == "antenna" and unit in UNITS["gain_dbi"]:
+        key = "gain_dbi"
     return Heading(name, key, unit)
 
 

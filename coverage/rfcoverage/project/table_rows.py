@@ -50,8 +50,18 @@ def fill_entries(
     if "low_mhz" in families or "high_mhz" in families:
         for entry in entries:
             _from_edges(entry)
+    for entry in entries:
+        # Lists write an omni as 360 degrees wide, which as a sector would lose 3 dB at the back.
+        if entry.keys.get("beamwidth_deg") == 360 and not _is_aimed(entry.keys):
+            del entry.keys["beamwidth_deg"]
+            entry.keys["azimuth_deg"] = None
     _carry(entries, columns)
     return doubts
+
+
+def _is_aimed(keys: dict[str, Any]) -> bool:
+    listed = isinstance(keys.get("azimuth_deg"), tuple)
+    return bool(listed or keys.get("antenna") or keys.get("mechanical_tilt_deg"))
 
 
 def _in_words(unit: str) -> str:
@@ -60,8 +70,6 @@ def _in_words(unit: str) -> str:
 
 def _merge(entries: list[Entry], rivals: list[tuple[Column, list[Any]]]) -> dict[str, Doubt]:
     """Columns for the same thing may fill each other's gaps, or agree."""
-    # A height above ground is used before one above the sea, which needs the DEM to be right.
-    rivals.sort(key=lambda rival: rival[0].key == "height_amsl_m")
     givers: dict[int, tuple[Column, str]] = {}
     for column, values in rivals:
         key = "frequency_mhz" if column.key in CHANNELS else column.key or ""
@@ -70,8 +78,6 @@ def _merge(entries: list[Entry], rivals: list[tuple[Column, list[Any]]]) -> dict
                 continue
             if index in givers:
                 first, first_key = givers[index]
-                if first_key == "height_m" and key == "height_amsl_m":
-                    continue
                 if isinstance(value, Bad):
                     entry.problems.setdefault(first_key, value)
                 elif first_key in entry.keys and not _agree(entry.keys, first_key, key, value):
@@ -93,7 +99,8 @@ def _agree(keys: dict[str, Any], first_key: str, key: str, value: Any) -> bool:
     if not isinstance(first, float) or not isinstance(value, float):
         return first_key == key and bool(first == value)
     if key not in FORMS["power"]:
-        return math.isclose(first, value, rel_tol=1e-4 if key == "frequency_mhz" else 0.01)
+        tolerance = 1e-4 if key == "frequency_mhz" else 0.01
+        return first_key == key and math.isclose(first, value, rel_tol=tolerance)
     if first_key.startswith("power") != key.startswith("power"):
         return False
     return abs(_dbm(first_key, first) - _dbm(key, value)) < _SAME_DB

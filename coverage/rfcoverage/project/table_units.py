@@ -24,6 +24,7 @@ _FACTORS: dict[str, dict[str, float]] = {
 }
 _GAIN_OFFSETS_DB = {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI, "dB": 0.0}
 _WATTS = {"W": 1.0, "kW": 1e3, "mW": 1e-3, "MW": 1e6}
+_MOST_MEGAWATTS = 5
 _OFFSETS_DBM = {"dBm": 0.0, "dBW": 30.0, "dBk": 60.0}
 
 UNITS: dict[str, tuple[str, ...]] = {
@@ -75,6 +76,8 @@ def convert(key: str, value: float, unit: str) -> float:
     if unit in _WATTS:
         if value <= 0:
             raise ValueError("a power in watts must be more than 0")
+        if unit == "MW" and value > _MOST_MEGAWATTS:
+            raise ValueError("MW is megawatts; write mW for milliwatts")
         watts = value * _WATTS[unit]
         return watts if key.endswith("_w") else 10 * math.log10(watts) + 30
     dbm = value + _OFFSETS_DBM[unit]

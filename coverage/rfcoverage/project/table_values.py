@@ -1,5 +1,6 @@
 """From the text in a column to validated values of its site key."""
 
+import ast
 import os
 import re
 from functools import cache
@@ -27,6 +28,7 @@ _VALIDATED_AS = {
 _ALL_ROUND = re.compile(r"omni(-? ?directional)?|all[ -]?a?round|nd|isotropic", re.IGNORECASE)
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 _PATTERN_FILE = re.compile(r".*\.(msi|pln|pla|planet|adf|nsma|ant|az|el|txt|dat)", re.IGNORECASE)
+_ONE_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _LIST_MARK = re.compile(r"\s*[/;|]\s*|,\s+")
 _NEED_A_UNIT = (*FORMS["power"], "radius_km")
 # Outside these, a number with no unit is as likely to be in GHz or kHz.
@@ -77,7 +79,7 @@ class ColumnReader:
         if text == "none" and key in ("azimuth_deg", "vertical_beamwidth_deg", "antenna"):
             return None
         # NA is a fair name for a mast.
-        if not text or (is_missing(text) and not (key == "id" and text.isalpha())):
+        if not text or (is_missing(text) and (key, text) != ("id", "NA")):
             return BLANK
         try:
             value = self._parse(text)
@@ -90,8 +92,12 @@ class ColumnReader:
 
     def _parse(self, text: str) -> Any:
         key = self._key
+        if key in UNITS and _ONE_NUMBER.fullmatch(text):
+            return self._number(*split_quantity(text, self._decimal))
         if key in ("id", "cell", "name"):
             return " ".join(text.split())
+        if key == "model" and text.startswith("{"):
+            return _dictionary(text)
         if key in ("model", "antenna_mirror"):
             return text
         if key == "antenna":
@@ -109,7 +115,7 @@ class ColumnReader:
     def _parts(self, text: str) -> list[str]:
         text = text.removeprefix("[").removesuffix("]").strip()
         if self._key == "azimuth_deg":
-            if re.fullmatch(r"\d+(\.\d+)?([ -]+\d+(\.\d+)?)+", text):
+            if re.fullmatch(r"[\d.]+(( +[\d.]+)+|(-[\d.]+){2,})", text):
                 return re.split("[ -]+", text)
             if re.fullmatch(r"\d+,\d\d\d?", text) and self._decimal != ".":
                 if self._decimal == "," and (int(text[-2:]) % 5 or text.endswith(",00")):
@@ -121,6 +127,8 @@ class ColumnReader:
                 return re.split(r"\s*,\s*", text) if ", " not in text else _LIST_MARK.split(text)
             if re.fullmatch(r"[\d.]+,[\d.]{2,}", text):
                 return text.split(",")
+        elif re.fullmatch(r"-?[\d.]+(,-?[\d.]+){2,}", text) and not re.search(r",\d{3}\b", text):
+            return text.split(",")
         return _LIST_MARK.split(text)
 
     def _quantity(self, text: str) -> tuple[float, str]:
@@ -137,7 +145,7 @@ class ColumnReader:
                 raise ValueError("give a whole number")
             return CHANNELS[key](int(value)) if key in CHANNELS else int(value)
         self.has_units |= bool(written)
-        unit = unit_named(written) or self._column.unit
+        unit = unit_named(written) if written else self._column.unit
         if unit is None:
             if _needs_unit(key, value):
                 raise NoUnitError(
@@ -165,6 +173,14 @@ class ColumnReader:
         named_so = not must_exist and _PATTERN_FILE.fullmatch(name)
         # Path.is_file raises for a name that is too long.
         return bool(named_so) or os.path.isfile(self._path(name))  # noqa: PTH113
+
+
+def _dictionary(text: str) -> Any:
+    """A model with parameters, as a data frame's cell prints it."""
+    try:
+        return ast.literal_eval(text[:2000])
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        raise ValueError('write a name, or such as {"name": "hata", "offset_db": 3}') from None
 
 
 def _needs_unit(key: str, value: float) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from rfcoverage.errors import count, some
 from rfcoverage.models.building_entry import valid_mhz
 from rfcoverage.models.clutter import Clutter
+from rfcoverage.models.path import RadioPath
 from rfcoverage.models.ranges import DISTANCE, FREQUENCY, QUANTITIES, Quantity, figure
 from rfcoverage.project.cell import Cell
 from rfcoverage.project.landcover import LandCover
@@ -16,6 +18,9 @@ from rfcoverage.project.schema import Receiver
 
 if TYPE_CHECKING:
     from rfcoverage.readers.dem import Dem
+
+# Where the valid range differs among more cells than this, only its extremes are told.
+_MOST_SPANS = 20
 
 
 def model_warnings(
@@ -68,21 +73,27 @@ def _range_warnings(cells: Sequence[Cell], rx_height_m: float, classes: list[Clu
     for cell in cells:
         others = classes if cell.model.declared.valid_for else []
         for clutter in dict.fromkeys([cell.clutter, *others]):
-            alike[clutter, cell.model, cell.frequency_mhz, cell.height_m, cell.radius_km].append(
-                cell
-            )
+            alike[clutter, cell.model].append(cell)
     found: dict[tuple[str, Quantity], _Finding] = {}
-    for (clutter, *_), group in alike.items():
-        cell = group[0]
-        path = cell.path([0, cell.radius_km], rx_height_m, clutter)
-        valid = cell.model.valid(path)
+    for (clutter, model), group in alike.items():
+        # A row for each cell, with a column for the foot of its mast and one for its edge.
+        table = np.array([(0, c.radius_km, c.frequency_mhz, c.height_m) for c in group])
+        path = RadioPath.of(table[:, :2], table[:, 2:3], table[:, 3:], rx_height_m, clutter)
+        valid = model.valid(path)
         for quantity in QUANTITIES:
-            outside = valid.outside(quantity, path)
-            if outside.any():
-                finding = found.setdefault((cell.model.name, quantity), _Finding())
-                finding.spans.add(quantity.describe(valid.span(quantity)))
-                finding.cells += [member.id for member in group]
-                finding.values.update(getattr(path, quantity.key)[outside].ravel()[-1:].tolist())
+            outside = np.broadcast_to(valid.outside(quantity, path), path.shape)
+            rows = outside.any(axis=1)
+            if rows.any():
+                finding = found.setdefault((model.name, quantity), _Finding())
+                low, high, values = (
+                    np.broadcast_to(array, path.shape)[rows]
+                    for array in (*valid.span(quantity), getattr(path, quantity.key))
+                )
+                spans = set(zip(low.min(axis=1).tolist(), high.max(axis=1).tolist(), strict=True))
+                few = spans if len(spans) <= _MOST_SPANS else [(low, high)]
+                finding.spans.update(map(quantity.describe, few))
+                finding.cells += [cell.id for cell in compress(group, rows.flat)]
+                finding.values.update(values[outside[rows]].tolist())
     return [finding.describe(*key) for key, finding in found.items()]
 
 
@@ -96,7 +107,9 @@ class _Finding:
         valid = f"{model} is valid for a {quantity.words} of {some(sorted(self.spans), 2)}"
         if quantity is DISTANCE:
             return f"{valid}; loss outside that is marked as extrapolated"
-        values = some(figure(value) for value in sorted(self.values))
+        values = some(figure(value) for value in sorted(self.values)[:_MOST_SPANS])
+        if len(self.values) > _MOST_SPANS:
+            values = f"between {figure(min(self.values))} and {figure(max(self.values))}"
         return (
             f"{valid}; it is extrapolated to {values} {quantity.unit} for "
             f"{count(len(set(self.cells)), 'cell')} ({some(self.cells)})"
