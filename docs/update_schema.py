@@ -16,7 +16,7 @@ from rfcoverage.models.description import describe_parameters
 from rfcoverage.models.own import OwnModel
 from rfcoverage.project.schema import FORMAT_VERSION, SECTIONS, Config
 from rfcoverage.project.schemes import SCHEMES
-from rfcoverage.project.table_names import COLUMN_KEYS
+from rfcoverage.project.tables.names import COLUMN_KEYS
 
 Schema = dict[str, Any]
 

@@ -6,7 +6,7 @@ import pytest
 
 import rfcoverage as rf
 from networks import SITE, config, raster
-from rfcoverage.project.site_table import survey
+from rfcoverage.project.tables.site_table import survey
 from site_tables import DEFAULTS, HERE, THERE, ids, load, one, refusal, write
 
 

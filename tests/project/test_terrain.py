@@ -20,7 +20,7 @@ from networks import project, raster, site
 from rfcoverage.errors import InputError
 from rfcoverage.project.source import Source
 from rfcoverage.project.terrain import TerrainSettings, check_extent
-from rfcoverage.readers.dem import REAL
+from rfcoverage.readers.dems.dem import REAL
 from rfcoverage.validation import explain
 from tile_server import geotiff, serving
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from dems import centres, corner_in, hgt_bytes, opened, slope, surface, vrt
 from networks import raster
 from rfcoverage.errors import InputError
-from rfcoverage.readers.dem import MISSING, REAL, VOID
+from rfcoverage.readers.dems.dem import MISSING, REAL, VOID
 
 BOX = [-84.31, -84.23], [36.27, 36.35]
 WIDE = [-84.34, -84.20], [36.24, 36.38]
@@ -358,9 +358,7 @@ def test_a_patch_too_large_to_hold_is_refused():
 
 
 def test_reading_imports_nothing_slow():
-    code = (
-        "import sys, rfcoverage.readers.dem; print({'numba', 'pandas', 'scipy'} & {*sys.modules})"
-    )
+    code = "import sys, rfcoverage.readers.dems.dem; print({'numba', 'pandas', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rfcoverage import InputError
-from rfcoverage.readers.points import read_points
+from rfcoverage.readers.tables.points import read_points
 
 CLEAN = "id,lat,lon\n0172,36.31,-84.25\nCafé,36.5,-84\n"
 

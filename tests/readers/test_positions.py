@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from rfcoverage import InputError
-from rfcoverage.readers.positions import read_positions
-from rfcoverage.readers.table import read_table
+from rfcoverage.readers.tables.positions import read_positions
+from rfcoverage.readers.tables.table import read_table
 
 
 def read(source, columns=None, crs=None):

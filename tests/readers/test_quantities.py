@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rfcoverage.readers.angles import read_angle
-from rfcoverage.readers.quantities import heading_unit, is_missing, split_quantity
+from rfcoverage.readers.tables.angles import read_angle
+from rfcoverage.readers.tables.quantities import heading_unit, is_missing, split_quantity
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,10 @@ import pytest
 
 from rfcoverage import InputError
 from rfcoverage.export.table import write_csv
-from rfcoverage.readers import table_file, table_limits
-from rfcoverage.readers.quantities import split_quantity
-from rfcoverage.readers.table import is_table, read_table
+from rfcoverage.readers.tables import file as table_file
+from rfcoverage.readers.tables import limits as table_limits
+from rfcoverage.readers.tables.quantities import split_quantity
+from rfcoverage.readers.tables.table import is_table, read_table
 
 CLEAN = "id,lat,lon\n0172,36.31,-84.25\n090e,36.5,-84\n"
 ROWS = [["0172", "36.31", "-84.25"], ["090e", "36.5", "-84"]]
@@ -157,7 +158,7 @@ def test_tables_are_known_by_suffix():
 def test_csv_is_read_without_pandas():
     Path("t.csv").write_text(CLEAN)
     code = (
-        "import sys; from rfcoverage.readers import positions, table;"
+        "import sys; from rfcoverage.readers.tables import positions, table;"
         "table.read_table('t.csv', None, []); sys.exit('pandas' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -12,9 +12,9 @@ import pytest
 import shapely
 
 from rfcoverage import InputError
-from rfcoverage.readers import table_file
-from rfcoverage.readers.points import read_points
-from rfcoverage.readers.table import read_table
+from rfcoverage.readers.tables import file as table_file
+from rfcoverage.readers.tables.points import read_points
+from rfcoverage.readers.tables.table import read_table
 
 IDS, LON, LAT = ["0172", "Café"], [-84.25, -84.0], [36.31, 36.5]
 SHEET = [["id", "lat", "lon"], *zip(IDS, LAT, LON, strict=True)]

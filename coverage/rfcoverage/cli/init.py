@@ -23,8 +23,8 @@ def init(
     """Write a commented config for a table of sites."""
     from rfcoverage.export.folder import unwritable
     from rfcoverage.export.starter_config import left_to_do, starter_config
-    from rfcoverage.project.site_table import survey
     from rfcoverage.project.source import Source
+    from rfcoverage.project.tables.site_table import survey
 
     if out.suffix.lower() != ".toml":
         raise InputError(f"-o {out}: a config's name ends in .toml, such as network.toml")

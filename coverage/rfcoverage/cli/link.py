@@ -44,7 +44,7 @@ def link(
 
 def _degrees(place: str) -> tuple[float, float]:
     from rfcoverage.geo.geodesy import coordinate_problem
-    from rfcoverage.readers.table import number
+    from rfcoverage.readers.tables.table import number
 
     match [number(part) for part in place.split(",")]:
         case [float(lat), float(lon)]:

@@ -16,7 +16,7 @@ from rfcoverage.engine.terrain.marks import NO_TERRAIN, TERRAIN_FLAGS
 from rfcoverage.errors import count, warn
 from rfcoverage.models.clutter import CLUTTER_CLASSES, SITE_CLASS
 from rfcoverage.project.project import Project, as_project
-from rfcoverage.readers.points import read_points
+from rfcoverage.readers.tables.points import read_points
 
 if TYPE_CHECKING:
     from pandas import DataFrame

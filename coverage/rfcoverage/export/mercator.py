@@ -10,7 +10,7 @@ from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.geo.grid import Grid
 
 MOST_SIDE_PIXELS = 2400
-_FEWEST_SIDE_PIXELS = 1000
+_FEWEST_SIDE_PIXELS = 1400
 _LATITUDE_LIMIT = 85.05
 _LATTICE = 8
 
@@ -31,8 +31,8 @@ class MercatorView:
         west, south, east, north = _extent(grid)
         self.bounds = [[south, west], [north, east]]
         bottom, top = _northing(south), _northing(north)
-        # The image is finer than the grid where it can be, as a turned pixel's edges then stay put.
-        longer = np.clip(1.25 * max(grid.shape), _FEWEST_SIDE_PIXELS, MOST_SIDE_PIXELS)
+        # A small grid gets a finer image, so that its turned pixels keep their shape.
+        longer = np.clip(max(grid.shape), _FEWEST_SIDE_PIXELS, MOST_SIDE_PIXELS)
         pixel = max(east - west, top - bottom) / longer
         height, width = math.ceil((top - bottom) / pixel), math.ceil((east - west) / pixel)
         self.reduction = math.ceil(max(grid.shape) / MOST_SIDE_PIXELS)

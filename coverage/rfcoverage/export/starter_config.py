@@ -9,8 +9,8 @@ from rfcoverage.errors import count, some
 from rfcoverage.export.toml_text import assignment, comment, printable, spelt
 from rfcoverage.project.schema import FORMAT_VERSION, FORMS, other_forms
 from rfcoverage.project.schemes import SCHEMES
-from rfcoverage.project.site_table import Survey
 from rfcoverage.project.source import Source
+from rfcoverage.project.tables.site_table import Survey
 
 _NOTE_COLUMN = 36
 _MOST_HEADING_WIDTH = 32

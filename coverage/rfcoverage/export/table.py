@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from rfcoverage.export.folder import unwritable
-from rfcoverage.readers.table import number
+from rfcoverage.readers.tables.table import number
 
 # Spreadsheets skip leading space, and East Asian ones accept the full-width signs.
 _FORMULA = re.compile(r"[\t\n]|[\s\x00-\x1f\u200b\ufeff]*+[-=+@\uff0d\uff1d\uff0b\uff20]")

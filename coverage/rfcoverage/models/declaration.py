@@ -123,9 +123,7 @@ _COMMON: dict[str, Any] = {
 }
 _TERRAIN_CORRECTIONS: dict[str, Any] = {
     "effective_height": (
-        Annotated[
-            EffectiveHeight, Field(description="With terrain: what the mast is above.")
-        ],
+        Annotated[EffectiveHeight, Field(description="With terrain: what the mast is above.")],
         "none",
     ),
     "diffraction": (

@@ -94,7 +94,9 @@ def profile_loss(
 
 def _ground(elevations_m: ArrayLike) -> FloatArray:
     try:
-        ground_m: FloatArray = np.ma.filled(np.ma.array(elevations_m, dtype=float, copy=True), np.nan)
+        ground_m: FloatArray = np.ma.filled(
+            np.ma.array(elevations_m, dtype=float, copy=True), np.nan
+        )
     except (TypeError, ValueError):
         raise InputError("elevations_m must be a list of numbers") from None
     if ground_m.ndim != 1 or not 2 <= len(ground_m) <= MOST_SAMPLES:

@@ -25,7 +25,7 @@ from rfcoverage.project.validity import model_warnings
 from rfcoverage.readers.frames import is_frame
 
 if TYPE_CHECKING:
-    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dems.dem import Dem
 
 
 @contextmanager
@@ -155,7 +155,7 @@ def _cells(config: Config, source: Source) -> tuple[tuple[Cell, ...], dict[str, 
     """The cells, and an account of the site table if there is one."""
     if config.site_table is None:
         return build_cells(config, source)[0], None
-    from rfcoverage.project.site_table import read_sites
+    from rfcoverage.project.tables.site_table import read_sites
 
     table = read_sites(config, source)
     cells, skipped = build_cells(config, source, table.name, table.entries)

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, Tag, model_validator
 
 from rfcoverage.models.building_entry import BuildingType, building_entry_db
 from rfcoverage.project.schemes import SCHEMES, Cover
-from rfcoverage.project.table_settings import TableSettings
+from rfcoverage.project.tables.settings import TableSettings
 from rfcoverage.project.terrain import TerrainSettings
 from rfcoverage.project.values import (
     ONE_OR_MANY,

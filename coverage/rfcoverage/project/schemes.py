@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from rfcoverage.errors import InputError, unknown
 from rfcoverage.models.clutter import Clutter
 from rfcoverage.project.values import ClutterClass, within
-from rfcoverage.readers.table import find_columns, folded, number, read_table
+from rfcoverage.readers.tables.table import find_columns, folded, number, read_table
 from rfcoverage.validation import Number, Section, Whole, explain
 
 

@@ -14,7 +14,7 @@ from rfcoverage.project.gaps import lacking, missing, said_once
 from rfcoverage.project.model_choice import ModelChooser
 from rfcoverage.project.schema import Config, other_forms
 from rfcoverage.project.source import Source, unnamed_site
-from rfcoverage.project.table_units import DIPOLE_GAIN_DBI
+from rfcoverage.project.tables.units import DIPOLE_GAIN_DBI
 
 _BUILT_IN = {
     "name": None,

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from rfcoverage.errors import InputError, unknown
 from rfcoverage.project.schema import Config, other_forms
-from rfcoverage.readers.table import is_table
+from rfcoverage.readers.tables.table import is_table
 from rfcoverage.readers.text import read_text
 from rfcoverage.validation import Location, explain
 

@@ -11,7 +11,7 @@ from rfcoverage.project.cell import Cell
 from rfcoverage.project.source import Source
 
 if TYPE_CHECKING:
-    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dems.dem import Dem
 
 # Few masts are taller, while heights above sea level often are.
 _TALL_M = 650
@@ -19,7 +19,7 @@ _TALL_M = 650
 
 def stand_on(dem: "Dem", cells: Sequence[Cell], source: Source) -> tuple[Cell, ...]:
     """The cells with the height of their ground, and their antennas' heights above both."""
-    from rfcoverage.readers.dem import MISSING
+    from rfcoverage.readers.dems.dem import MISSING
 
     heights_m, states = dem.heights_at(*np.array([(cell.lon, cell.lat) for cell in cells]).T)
     stood, problems = [], []

@@ -20,8 +20,8 @@ from rfcoverage.validation import Number, Section, problem
 
 if TYPE_CHECKING:
     from rfcoverage.project.source import Source
-    from rfcoverage.readers.dem import Dem
-    from rfcoverage.readers.dem_tile import Tile
+    from rfcoverage.readers.dems.dem import Dem
+    from rfcoverage.readers.dems.tile import Tile
 
 __all__ = ["MOST_MISSING_SHARE", "TerrainSettings", "check_extent", "open_terrain"]
 
@@ -89,14 +89,14 @@ def open_terrain(
 
 
 def _lowest_m(settings: TerrainSettings) -> float:
-    from rfcoverage.readers.dem_tile import DEEPEST_LAND_M, DEEPEST_SEA_M
+    from rfcoverage.readers.dems.tile import DEEPEST_LAND_M, DEEPEST_SEA_M
 
     return DEEPEST_SEA_M if settings.below_sea_level == "sea" else DEEPEST_LAND_M
 
 
 def _download(settings: TerrainSettings, lon: FloatArray, lat: FloatArray) -> "Dem":
-    from rfcoverage.readers.dem import Dem
-    from rfcoverage.readers.dem_sets import Copernicus
+    from rfcoverage.readers.dems.dem import Dem
+    from rfcoverage.readers.dems.sets import Copernicus
     from rfcoverage.readers.public_data import COPERNICUS_CREDITS
 
     assert settings.source
@@ -108,8 +108,8 @@ def _download(settings: TerrainSettings, lon: FloatArray, lat: FloatArray) -> "D
 
 
 def _open(settings: TerrainSettings, source: "Source", lon: FloatArray, lat: FloatArray) -> "Dem":
-    from rfcoverage.readers.dem import Dem
-    from rfcoverage.readers.dem_sets import Files, open_tiles
+    from rfcoverage.readers.dems.dem import Dem
+    from rfcoverage.readers.dems.sets import Files, open_tiles
 
     assert settings.dem
     near = centre(lon, lat)
@@ -125,7 +125,7 @@ def _open(settings: TerrainSettings, source: "Source", lon: FloatArray, lat: Flo
 
 
 def _with_units(tiles: list["Tile"], settings: TerrainSettings, source: "Source") -> list["Tile"]:
-    from rfcoverage.readers.dem_tile import crs_unit_m
+    from rfcoverage.readers.dems.tile import crs_unit_m
 
     given_m = UNITS_M[settings.unit] if settings.unit else None
     if given_m not in (None, 1) and all(tile.is_hgt for tile in tiles):
@@ -172,7 +172,7 @@ def _vertical_unit_m(crs: str) -> float | None:
 
 
 def _checked_sample_m(tile: "Tile", settings: TerrainSettings, source: "Source") -> FloatArray:
-    from rfcoverage.readers.dem_tile import HIGHEST_M
+    from rfcoverage.readers.dems.tile import HIGHEST_M
 
     raster = tile.raster
     heights_m = tile.sample() * tile.unit_m

@@ -14,8 +14,8 @@ from rfcoverage.geo.grid import Grid
 if TYPE_CHECKING:
     from rfcoverage.project.cell import Cell
     from rfcoverage.project.source import Source
-    from rfcoverage.readers.dem import Dem
-    from rfcoverage.readers.dem_sets import Files, Square
+    from rfcoverage.readers.dems.dem import Dem
+    from rfcoverage.readers.dems.sets import Files, Square
 
 MOST_MISSING_SHARE = 0.02
 
@@ -31,7 +31,7 @@ def check_extent(
     dem: "Dem", cells: Sequence["Cell"], grid: Grid, area: Any, source: "Source"
 ) -> None:
     """Refuse a DEM that leaves out too much of the map, or download all that the map needs."""
-    from rfcoverage.readers.dem_sets import Copernicus
+    from rfcoverage.readers.dems.sets import Copernicus
 
     lon, lat, radius_m = np.array(list({(c.lon, c.lat, c.radius_km * 1000) for c in cells})).T
     if isinstance(dem.tiles, Copernicus):
@@ -145,7 +145,7 @@ def _outside(files: "Files", lon: FloatArray, lat: FloatArray, middle: float) ->
 
 
 def _shortfall(files: "Files", lon: FloatArray, lat: FloatArray, outside: Array) -> str:
-    from rfcoverage.readers.hgt import hgt_name
+    from rfcoverage.readers.dems.hgt import hgt_name
 
     share = outside.mean()
     east = (lon[outside].mean() - lon.mean()) / lon.std()

@@ -17,7 +17,7 @@ from rfcoverage.project.landcover import LandCover
 from rfcoverage.project.schema import Receiver
 
 if TYPE_CHECKING:
-    from rfcoverage.readers.dem import Dem
+    from rfcoverage.readers.dems.dem import Dem
 
 # Where the valid range differs among more cells than this, only its extremes are told.
 _MOST_SPANS = 20

@@ -1,0 +1,1 @@
+"""DEMs as users have them, as patches of heights in metres."""

@@ -1,0 +1,1 @@
+"""Tables in any format, and the positions and quantities in them."""

@@ -1,0 +1,121 @@
+"""GeoJSON as a table. It is parsed here because GDAL would turn some ids into dates."""
+
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from rfcoverage.errors import InputError
+from rfcoverage.readers.tables.geometry import points_only, tabulate
+from rfcoverage.readers.tables.layout import Body
+from rfcoverage.readers.tables.limits import check_size
+from rfcoverage.readers.tables.position_crs import parse_crs, to_degrees
+
+_NOWHERE = (math.nan, math.nan)
+_OTHER_SHAPES = {"multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
+
+
+def read_geojson(text: str, name: str, warnings: list[str]) -> Body:
+    """A row for each point, with its properties."""
+    # Each object or array takes the memory of about three fields.
+    check_size(name, fields=text.count(",") + 3 * (text.count("{") + text.count("[")))
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+        features = _features(document, name)
+        check_size(name, rows=len(features))
+        header, rows = tabulate(_properties(features), name)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}: not valid JSON ({error.msg}); correct it, or export "
+            "the layer again"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name}: not usable JSON ({error}); export the layer again") from None
+    places, problems = [], []
+    for number, feature in enumerate(features, start=1):
+        try:
+            places.append(_place(feature.get("geometry")))
+        except (TypeError, ValueError, LookupError, AttributeError, OverflowError):
+            problems.append(
+                f'{name}, row {number}: the geometry is not like {{"type": "Point", '
+                '"coordinates": [-84.245, 36.3]}; correct it'
+            )
+    if problems:
+        raise InputError.from_problems(problems)
+    others = np.array([place is None for place in places], bool)
+    x, y = np.array([place or _NOWHERE for place in places]).reshape(-1, 2).T
+    if crs := document.get("crs") if isinstance(document, dict) else None:
+        x, y = to_degrees(x, y, parse_crs(_crs_code(crs, name), name, "crs"), name, warnings)
+    return points_only(name, header, rows, (x, y), others, warnings)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        for key, value in pairs:
+            if found[key] != value:
+                raise ValueError(f"{key!r} is given twice in one object")
+    return found
+
+
+def _features(document: Any, name: str) -> list[dict[str, Any]]:
+    features = document
+    if isinstance(document, dict):
+        features = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(features, list) or not all(
+        isinstance(one, dict)
+        and ("geometry" in one or "properties" in one)
+        and isinstance(one.get("properties") or {}, dict)
+        and "attributes" not in one
+        for one in features
+    ):
+        raise InputError(f"{name}: is JSON, but not a GeoJSON FeatureCollection; export it as one")
+    return features
+
+
+def _properties(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    records = [feature.get("properties") or {} for feature in features]
+    ids = [feature.get("id") for feature in features]
+    # Exporters number the features, and such numbers name nothing.
+    counted = any(all(str(one) == str(n) for n, one in enumerate(ids, first)) for first in (0, 1))
+    if counted or all(one is None for one in ids):
+        return records
+    taken = any(key.strip().lower() == "id" for record in records for key in record)
+    key = "feature_id" if taken else "id"
+    return [{key: one} | record for one, record in zip(ids, records, strict=True)]
+
+
+def _place(geometry: Any) -> tuple[float, float] | None:
+    """A point's coordinates, or None for another shape."""
+    if geometry is None:
+        return _NOWHERE
+    kind = geometry["type"].lower()
+    if kind == "geometrycollection":
+        parts = geometry["geometries"]
+        return _place(parts[0]) if len(parts) == 1 else None
+    place = geometry["coordinates"]
+    if kind == "multipoint" and len(place) == 1:
+        place = place[0]
+    elif kind in _OTHER_SHAPES:
+        return None
+    elif kind != "point":
+        raise ValueError(kind)
+    if not place:
+        return _NOWHERE
+    if not isinstance(place, list) or len(place) > 4 or bool in map(type, place):
+        raise TypeError(place)
+    return float(place[0]), float(place[1])
+
+
+def _crs_code(crs: Any, name: str) -> str:
+    text = json.dumps(crs)[:500]
+    if "CRS84" in text:
+        return "OGC:CRS84"
+    code = re.search(r'EPSG(?:[:/][\d.]*)?[:/](\d{4,6})"', text, re.IGNORECASE)
+    if code and "href" not in text:
+        return f"EPSG:{code[1]}"
+    raise InputError(f"{name}: its crs names no EPSG code; export the layer in EPSG:4326")

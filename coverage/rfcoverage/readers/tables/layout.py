@@ -1,0 +1,195 @@
+"""Where the table is among a sheet's rows: titles above it, notes below, gaps within."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+from rfcoverage.arrays import FloatArray
+from rfcoverage.errors import InputError, count, some
+from rfcoverage.readers.tables.limits import MOST_COLUMNS, check_size
+from rfcoverage.readers.tables.position_headings import header_score
+from rfcoverage.readers.tables.quantities import folded, is_unit
+
+HEADER_WITHIN_ROWS = 50
+_NOTE = re.compile(r"[*†‡©]+\s*\S+\s|#\s|//|(notes?|sources?|remarks?|legend)\s*:", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+.,\d]+")
+
+Columns = Mapping[str, Collection[str]]
+"""The columns that a table needs, each with the `folded` headings that it may have."""
+
+
+class Body(NamedTuple):
+    """A table as one of the formats gives it."""
+
+    header: list[str]
+    rows: list[list[str]]
+    numbers: list[int]
+    points: tuple[FloatArray, FloatArray] | None = None
+
+
+class Header(NamedTuple):
+    """A row that may be the header. The greatest is the likeliest."""
+
+    score: int
+    width: int
+    """How many of its fields are text."""
+    earliness: int
+
+    @property
+    def row(self) -> int:
+        return -self.earliness
+
+
+def likeliest_header(rows: Iterable[list[str]], needed: Columns | None) -> Header:
+    """The row with the needed columns; failing that the first of the widest, with no score."""
+    best = widest = Header(0, 0, 0)
+    for index, row in enumerate(islice(rows, HEADER_WITHIN_ROWS)):
+        fields = list(islice(filter(None, row), MOST_COLUMNS))
+        if needed is None:
+            score = header_score(fields)
+        else:
+            headings = set(map(folded, fields))
+            score = 3 * all(headings.intersection(names) for names in needed.values())
+        # A title can name the columns too, but is narrower than the header.
+        width = sum(not _NUMERIC.fullmatch(field) for field in fields)
+        best, widest = (
+            max(best, Header(score, width, -index)),
+            max(widest, Header(0, width, -index)),
+        )
+    # One word such as "Location" is as likely in a title as in the header.
+    return widest if best.score == 1 and widest.width > best.width + 1 else best
+
+
+def no_header(name: str, needed: Columns | None) -> InputError:
+    return InputError(
+        f"{name}: found no header row with the columns {' and '.join(needed or ('lat', 'lon'))} "
+        f"in the first {HEADER_WITHIN_ROWS} rows; add one, and separate the columns with commas, "
+        "semicolons or tabs"
+    )
+
+
+def lay_out(
+    name: str, grid: list[list[str]], header_row: int, delimiter: str | None, warnings: list[str]
+) -> Body:
+    """The rows under a header, all of its width. `delimiter` is None for a workbook."""
+    header = grid[header_row]
+    numbers = [n for n, row in enumerate(grid, start=1) if n > header_row + 1 and any(row)]
+    if numbers and _holds_units(units := grid[numbers[0] - 1]):
+        marked = [f" ({unit.strip('()[]')})" if unit.strip("()[]-") else "" for unit in units]
+        header = [a + b for a, b in zip(header, marked + [""] * len(header), strict=False)]
+        del numbers[0]
+    numbers = _without_notes(name, grid, header_row, numbers, warnings)
+    rows = [grid[n - 1] for n in numbers]
+    width = _used_width(header)
+    if wider := [(n, row) for n, row in zip(numbers, rows, strict=True) if any(row[width:])]:
+        if problems := [
+            f"{name}, row {n}: has {_used_width(row)} fields but the header has {len(header)}; "
+            f"put quotes around text or numbers that hold {delimiter!r}"
+            for n, row in wider
+            if any(row[len(header) :])
+        ]:
+            raise InputError.from_problems(problems)
+        width = max(_used_width(row) for _, row in wider)
+    check_size(name, len(rows), width)
+    if set(map(len, rows)) - {width}:
+        short = [n for n, row in zip(numbers, rows, strict=True) if len(row) < _used_width(header)]
+        _report_short(name, short, delimiter, warnings)
+        rows = [row[:width] + [""] * (width - len(row)) for row in rows]
+    margin = 0
+    while margin < width - 1 and not header[margin] and not any(row[margin] for row in rows):
+        margin += 1
+    return Body(header[margin:width], [row[margin:] for row in rows] if margin else rows, numbers)
+
+
+def _report_short(name: str, short: list[int], delimiter: str | None, warnings: list[str]) -> None:
+    if short and delimiter == " ":
+        raise InputError.from_problems(
+            [
+                f"{name}, row {n}: has fewer fields than the header, and spaces do not show which "
+                "is missing; write NA in each gap, and put quotes around headings with spaces"
+                for n in short
+            ]
+        )
+    if short:
+        warnings.append(
+            f"{name}: fewer fields than the header in {_rows(short)}; the last columns are taken "
+            "to be the empty ones"
+        )
+
+
+def _without_notes(
+    name: str, grid: list[list[str]], header_row: int, numbers: list[int], warnings: list[str]
+) -> list[int]:
+    header = grid[header_row]
+    named = sum(map(bool, header))
+    end = len(numbers)
+    while end > 1 and _is_footnote(grid[numbers[end - 1] - 1], named):
+        end -= 1
+    if end > 2 and _is_total(grid[numbers[end - 1] - 1], (grid[n - 1] for n in numbers[: end - 1])):
+        end -= 1
+    notes = numbers[end:] + [
+        n for n in numbers[:end] if (row := grid[n - 1])[0][:1] == "#" and _is_comment(row, named)
+    ]
+    if notes:
+        notes.sort()
+        text = next(filter(None, grid[notes[0] - 1]))
+        warnings.append(f"{name}: left out as notes: {_rows(notes)}, starting {text[:60]!r}")
+    if repeats := [n for n in numbers if grid[n - 1] == header]:
+        warnings.append(f"{name}: left out as repeats of the header: {_rows(repeats)}")
+    left_out = {*notes, *repeats}
+    return [n for n in numbers if n not in left_out] if left_out else numbers
+
+
+def _is_footnote(row: list[str], named: int) -> bool:
+    # A lone name is more likely a site with no position yet, which has to be reported as one.
+    fields = [field for field in row if field]
+    if len(fields) >= named or any(re.fullmatch(r"[-+]?\d+[.,]\d+", field) for field in fields):
+        return False
+    if len(fields) > 1:
+        return bool(_NOTE.match(fields[0])) and not any(map(str.isdigit, fields[1:-1]))
+    prose = len(fields[0].split()) >= 5 and not re.search(r"\d[.,]\d.*\d[.,]\d", fields[0])
+    return bool(_NOTE.match(fields[0])) or prose
+
+
+def _is_total(row: list[str], above: Iterable[list[str]]) -> bool:
+    """A site may be called Total, so one of the row's numbers must be its column's sum too."""
+    if not _TOTAL.fullmatch(next(filter(None, row))):
+        return False
+    sums = {index: 0.0 for index, field in enumerate(row) if _value(field)}
+    for other in above:
+        for index in sums:
+            sums[index] += _value(other[index]) if index < len(other) else 0
+    return any(math.isclose(sums[index], _value(row[index]), rel_tol=1e-5) for index in sums)
+
+
+def _value(field: str) -> float:
+    return float(field.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", field) else 0.0
+
+
+def _is_comment(row: list[str], named: int) -> bool:
+    return named > 1 and not any(row[1:]) and " " in row[0]
+
+
+def _holds_units(row: list[str]) -> bool:
+    fields = [field for field in row if field.strip("()[]-")]
+    if not fields:
+        # Dashes alone are a rule under the header, or say that there are no units.
+        return True
+    known = [field for field in fields if is_unit(field.strip("()[]"))]
+    rest = [field for field in fields if field not in known]
+    return bool(known) and all(re.fullmatch(r"[(\[]\D+[)\]]", field) for field in rest)
+
+
+def _rows(numbers: list[int]) -> str:
+    listed = some(map(str, numbers))
+    return f"row {listed}" if len(numbers) == 1 else f"{count(len(numbers), 'row')} ({listed})"
+
+
+def _used_width(fields: list[str]) -> int:
+    width = len(fields)
+    while width and not fields[width - 1]:
+        width -= 1
+    return width
