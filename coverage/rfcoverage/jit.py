@@ -78,8 +78,10 @@ def kernel(function: Function) -> Function:
 
 def is_yet_to_be_cached(compiled: Any) -> bool:
     """Whether a kernel has a cache, with nothing in it for today's sources."""
-    folder = hasattr(compiled, "stats") and compiled.stats.cache_path
-    return bool(folder) and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbc"))
+    folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
+    return folder is not None and not any(
+        Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbc")
+    )
 
 
 def _load_leanly(cached: Any, signature: Any, context: Any) -> Any:

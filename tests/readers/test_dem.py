@@ -358,7 +358,8 @@ def test_a_patch_too_large_to_hold_is_refused():
 
 
 def test_reading_imports_nothing_slow():
-    code = "import sys, rfcoverage.readers.dems.dem; print({'numba', 'pandas', 'scipy'} & {*sys.modules})"
+    code = "import sys, rfcoverage.readers.dems.dem; "
+    code += "print({'numba', 'pandas', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

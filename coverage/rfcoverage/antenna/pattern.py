@@ -57,7 +57,7 @@ class Pattern:
         across = _even_angles(horizontal.angles_deg, 180)
         horizontal_db = np.interp(across, *horizontal, period=360)
         horizontal_db -= horizontal_db.min()
-        vertical_db = np.zeros(181)
+        vertical_db: FloatArray = np.zeros(181)
         if vertical is not None:
             backwards = horizontal_db[np.abs(across) <= 90].min() > _HALF_POWER_DB
             vertical_db = _half(vertical, backwards=bool(backwards))
