@@ -33,7 +33,7 @@ def test_a_corridor_may_lose_less_than_free_space():
 
 
 def test_within_the_reference_distance_is_extrapolated():
-    with pytest.warns(rf.RfcoverageWarning, match=r"from 0\.1 km"):
+    with pytest.warns(rf.RfcoverageWarning, match=r"0\.1 km or more"):
         rf.path_loss("log-distance", 0.05, 900, **FROM_100_M)
 
 

@@ -67,7 +67,7 @@ def _show_auto() -> None:
 
 
 def _short_span(model: Declaration, quantity: Quantity) -> str:
-    words = quantity.describe(model.valid.span(quantity)).removesuffix(f" {quantity.unit}")
+    words = quantity.describe(model.valid.span(quantity)).replace(f" {quantity.unit}", "")
     return words if words.startswith("up to") else words.replace(" to ", "-")
 
 

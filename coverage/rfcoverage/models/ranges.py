@@ -41,7 +41,7 @@ class Quantity:
         """A span in words, such as '1 to 20 km'."""
         low, high = np.min(span[0]), np.max(span[1])
         if high == math.inf:
-            return f"from {figure(low)} {self.unit}" if low else "any"
+            return f"{figure(low)} {self.unit} or more" if low else "any"
         if low == 0:
             return f"up to {figure(high)} {self.unit}"
         return f"{figure(low)} to {figure(high)} {self.unit}"

@@ -20,7 +20,7 @@ from rfcoverage.project.schema import Config, MapSettings, Receiver, Throughput
 from rfcoverage.project.sites import build_cells
 from rfcoverage.project.source import Source
 from rfcoverage.project.standing import stand_on
-from rfcoverage.project.terrain import check_extent, open_terrain
+from rfcoverage.project.terrain import check_extent, check_step, open_terrain
 from rfcoverage.project.validity import model_warnings
 from rfcoverage.readers.frames import is_frame
 
@@ -86,6 +86,7 @@ class Project:
         terrain = None
         if config.terrain:
             lon, lat = np.array([(cell.lon, cell.lat) for cell in cells]).T
+            check_step(config.terrain, max(cell.radius_km for cell in cells), source)
             terrain = open_terrain(config.terrain, source, lon, lat)
             cells = stand_on(terrain, cells, source)
             check_extent(terrain, cells, grid, area, source)

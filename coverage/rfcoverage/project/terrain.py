@@ -23,12 +23,13 @@ if TYPE_CHECKING:
     from rfcoverage.readers.dems.dem import Dem
     from rfcoverage.readers.dems.tile import Tile
 
-__all__ = ["MOST_MISSING_SHARE", "TerrainSettings", "check_extent", "open_terrain"]
+__all__ = ["MOST_MISSING_SHARE", "TerrainSettings", "check_extent", "check_step", "open_terrain"]
 
 PublicDem = Literal["copernicus-30", "copernicus-90"]
 SOURCES = get_args(PublicDem)
 UNITS_M = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 
+_MOST_STEPS = 20_000
 _MOST_TILES_SAMPLED = 16
 _NO_UNIT = ("", "unknown", "unspecified", "none")
 _BAND_UNITS_M = {
@@ -65,6 +66,17 @@ class TerrainSettings(Section):
         if self.unit and self.source:
             raise problem("unit", f"unit is for a dem, and {self.source} is in metres; remove it")
         return self
+
+
+def check_step(settings: TerrainSettings, radius_km: float, source: "Source") -> None:
+    """Refuse a step that would take too much time and memory out to this radius."""
+    least_m = radius_km * 1000 / _MOST_STEPS
+    if settings.step_m and settings.step_m < least_m:
+        raise source.error(
+            ("terrain", "step_m"),
+            f"step_m = {settings.step_m:g} makes profiles of over {_MOST_STEPS:,} samples at "
+            f"radius_km = {radius_km:g}; set step_m = {math.ceil(least_m)}, or a smaller radius",
+        )
 
 
 def open_terrain(

@@ -296,3 +296,8 @@ def test_downloaded_terrain_is_mapped_credited_and_its_stand_ins_reported():
     lon, lat, _ = reference.GEOD.fwd(keys["lon"], keys["lat"], 225, 3000)
     plain = rf.profile_loss("itm", [100] * 101, 30, 900, 30)
     assert reference.sample(result.path("path_loss"), lon, lat) == pytest.approx(plain, abs=0.3)
+
+
+def test_step_too_fine_for_the_radius_is_refused_with_one_that_fits(refused):
+    path = config(site(radius_km=90), terrain={"dem": hills.JACKSBORO, "step_m": 1})
+    assert "set step_m = 5, or a smaller radius" in refused("check", path)
