@@ -48,7 +48,7 @@ class LandCover:
 
     def fingerprint(self) -> str:
         """Text that changes with the files and with what their codes mean."""
-        from rfcoverage.readers.dems.tile import file_stamp
+        from rfcoverage.readers.raster import file_stamp
 
         files = [file for raster in self.rasters for file in (raster.path, *raster.companions)]
         return repr((self.rasters, [*map(file_stamp, files)], self.covers, self.no_data_codes))

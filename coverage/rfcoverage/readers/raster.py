@@ -94,9 +94,8 @@ class Raster:
         bottom, right = window.row + window.height, window.col + window.width
         with self.opened() as file:
             for part in Window(top, left, bottom - top, right - left).tiles(_CHUNK):
-                row, col = max(part.row, window.row), max(part.col, window.col)
-                part = Window(row, col, part.row + part.height - row, part.col + part.width - col)
-                yield part, *read(file, part)
+                if wanted := part.overlap(window):
+                    yield wanted, *read(file, wanted)
 
     def at(self, rows: FloatArray, cols: FloatArray) -> FloatArray:
         """The values of the pixels that hold these coordinates; NaN where there is none."""
@@ -240,6 +239,15 @@ def _opened(path: Path, member: str = "") -> Iterator[Any]:
             yield file
     except (RasterioError, CPLE_BaseError) as error:
         raise unreadable(path, error.__cause__ or error) from None
+
+
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """A file's size and times. Reading one that is gone reports it."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def unreadable(path: Path, reason: object) -> InputError:

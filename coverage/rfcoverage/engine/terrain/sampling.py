@@ -21,6 +21,11 @@ _STRETCH = 16
 u32 = np.uint32
 
 
+def state_to_sample(state: Array) -> Array:
+    """A patch's states as the kernels here take them: empty if all its ground is real."""
+    return state if state.any() else np.empty((0, 0), np.uint8)
+
+
 @inline
 def _corner(values: Array, row: float, col: float) -> tuple[Any, Any, float, float]:
     """The first of the four entries around a place, and how far past it the place is."""
@@ -72,7 +77,7 @@ def sample_ground(
 ) -> None:
     """Fill in the ground along each radial, and mark every sample from the first that is filled.
 
-    `state` is empty if all the ground is real.
+    `state` is from `state_to_sample`.
     """
     rows, cols = np.empty(ground_m.shape[1]), np.empty(ground_m.shape[1])
     for radial in range(len(last)):

@@ -6,7 +6,12 @@ import numpy as np
 
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine.landcover import Covered, cover_of_window
-from rfcoverage.engine.terrain.sampling import mark_visible, sample_classes, sample_ground
+from rfcoverage.engine.terrain.sampling import (
+    mark_visible,
+    sample_classes,
+    sample_ground,
+    state_to_sample,
+)
 from rfcoverage.geo.geodesy import WGS84
 from rfcoverage.geo.grid import Box, Grid
 from rfcoverage.models.clutter import CLUTTER_CLASSES, COVER_HEIGHTS_M, SITE_CLASS
@@ -56,7 +61,7 @@ class Surroundings:
         self._cell, self._rx_height_m = cell, project.receiver.height_m
         lon, lat = box_degrees(cell, box)
         self.patch = project.terrain.patch(lon, lat, step_m)
-        self._state = self.patch.state if self.patch.state.any() else np.empty((0, 0), np.uint8)
+        self._state = state_to_sample(self.patch.state)
         self._per_metre = (_NODES - 1) / np.array([box[3] - box[1], box[2] - box[0]])
         self._mast = -box[1] * self._per_metre[0], -box[0] * self._per_metre[1]
         self._in_dem = self._lattice(*self.patch.place(lon, lat))

@@ -7,7 +7,7 @@ import numpy as np
 from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.engine.kernel.records import SWEPT_PART, SweptParts
 from rfcoverage.engine.terrain.masts import open_sweep
-from rfcoverage.engine.terrain.sampling import sample_blocks
+from rfcoverage.engine.terrain.sampling import sample_blocks, state_to_sample
 from rfcoverage.engine.terrain.store import Store
 from rfcoverage.engine.terrain.sweep import Mast
 from rfcoverage.geo.blocks import SIDE, padded
@@ -23,9 +23,8 @@ def ground_of_blocks(
     patch = project.terrain.patch(lon, lat, project.grid.resolution_m / 2)
     shape = lon.shape[0] // 2 * SIDE, lon.shape[1] // 2 * SIDE
     ground_m, marks = np.empty(shape, np.float32), np.zeros(shape, np.uint8)
-    state = patch.state if patch.state.any() else np.empty((0, 0), np.uint8)
     rows, cols = map(np.ascontiguousarray, patch.place(lon, lat))
-    sample_blocks(rows, cols, patch.heights_m, state, ground_m, marks)
+    sample_blocks(rows, cols, patch.heights_m, state_to_sample(patch.state), ground_m, marks)
     return ground_m, marks, patch.deepest_m
 
 

@@ -17,8 +17,8 @@ from rfcoverage.arrays import Array, FloatArray
 from rfcoverage.geo.geodesy import unwrap
 from rfcoverage.geo.grid import Box
 from rfcoverage.readers.dems.hgt import describe_hgt, is_hgt
-from rfcoverage.readers.dems.tile import DEGREE_M, Tile, file_stamp
-from rfcoverage.readers.raster import describe, find_rasters
+from rfcoverage.readers.dems.tile import DEGREE_M, Tile
+from rfcoverage.readers.raster import describe, file_stamp, find_rasters
 
 Square = tuple[int, int]
 """The west and south of one degree."""

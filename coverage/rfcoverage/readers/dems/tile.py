@@ -21,7 +21,7 @@ from rfcoverage.geo.geodesy import MEAN_RADIUS_M, bearing_and_distance, centre, 
 from rfcoverage.geo.grid import Box, Window
 from rfcoverage.geo.projection import Projection
 from rfcoverage.readers.dems.hgt import hgt_values, is_hgt
-from rfcoverage.readers.raster import Raster, in_degrees, projection_near, read
+from rfcoverage.readers.raster import Raster, file_stamp, in_degrees, projection_near, read
 
 DEGREE_M = math.radians(MEAN_RADIUS_M)
 HIGHEST_M = 8_900
@@ -209,15 +209,6 @@ class Tile:
                 return floats
 
             yield take
-
-
-def file_stamp(path: Path) -> tuple[int, ...]:
-    """A file's size and times. Reading one that is gone reports it."""
-    try:
-        status = path.stat()
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _every(factor: int, first: int, first_block: int, last_block: int, length: int) -> Array:
